@@ -1,0 +1,85 @@
+"""Seeded, simulated data for the benchmarks and the tests."""
+
+import numpy as np
+from scipy.linalg import block_diag
+
+import cvwidgets as cv
+from cvwidgets import states
+
+HARD_KINDS = (
+    "pure",
+    "six decimals",
+    "degenerate",
+    "product",
+    "20 dB",
+    "wide σ",
+    "fixed entries",
+    "singular witness",
+)
+XPXP = cv.Convention("xpxp", 0.5)
+
+
+def symmetric(matrix: np.ndarray) -> np.ndarray:
+    """The upper triangle, mirrored."""
+    return np.triu(matrix) + np.triu(matrix, 1).T
+
+
+def product(*parts: cv.Measurement) -> cv.Measurement:
+    """Independent states side by side."""
+    gamma = block_diag(*(part.to(XPXP).gamma for part in parts))
+    return cv.Measurement._build(gamma, None, XPXP).to("paper")
+
+
+def lab_like(n: int, seed: int, xp: bool = False) -> cv.Measurement:
+    """Up to 6 dB of squeezing in every mode, mixed, with 10% loss and σ from 0.005 to 0.03.
+
+    Seeds whose noise leaves the matrix physical are passed over, so there is work to do.
+    """
+    rng = np.random.default_rng([n, seed])
+    while True:
+        state = states.loss(states.random(n, 6, xp=xp, seed=rng), 0.1)
+        sigma = symmetric(rng.uniform(0.005, 0.03, (2 * n, 2 * n)))
+        if not (m := states.simulate(state, sigma, xp=xp, seed=rng)).is_physical:
+            return m
+
+
+def squeezed_product(n: int, xp: bool, rng: np.random.Generator) -> cv.Measurement:
+    """Pure squeezed modes with no correlations."""
+    state = states.squeeze(states.vacuum(n), rng.uniform(-6, 6, n))
+    return state.rotate(rng.uniform(0, np.pi, n)) if xp else state
+
+
+def biseparable(n: int, db: float = 4) -> cv.Measurement:
+    """An even mixture of GHZ ⊗ vacuum and vacuum ⊗ GHZ. It is NPT across every cut, yet not GME."""
+    rest, one = states.ghz(n - 1, db), states.vacuum(1)
+    return states.mixture([product(rest, one), product(one, rest)])
+
+
+def hard(kind: str, seed: int) -> cv.Measurement:
+    """A case of one of `HARD_KINDS` with 2 to 5 modes, with or without an xp block."""
+    rng = np.random.default_rng([HARD_KINDS.index(kind), seed])
+    n, xp = int(rng.integers(2, 6)), bool(rng.integers(2))
+    shape, noisy = (2 * n, 2 * n), bool(rng.integers(3))
+    state = states.random(n, 8, xp=xp, seed=rng)
+    sigma = symmetric(10 ** rng.uniform(-2.5, -1.5, shape))
+    if kind == "six decimals":
+        state, noisy = state._replace(gamma=state.gamma.round(6)), False
+    elif kind == "degenerate":
+        state = [states.vacuum(n), states.thermal(n, 0.3), states.ghz(n, 5)][rng.integers(3)]
+        sigma = np.full(shape, 0.01)
+    elif kind == "product":
+        state = squeezed_product(n, xp, rng)
+    elif kind == "20 dB":
+        state = states.ghz(n, 20).rotate(rng.uniform(0, np.pi, n) * xp)
+        state = [state, states.random(n, 20, xp=xp, seed=rng)][rng.integers(2)]
+    elif kind == "wide σ":
+        sigma = symmetric(10 ** rng.uniform(-7, -1, shape))
+    elif kind == "fixed entries":
+        state = states.loss(state, 0.05) if rng.integers(2) else state
+        sigma, noisy = sigma * symmetric(rng.random(shape) > 0.25), True
+    elif kind == "singular witness":
+        state = states.two_mode_squeezed(rng.uniform(1, 10))
+        state = product(state, states.thermal(n - 2, rng.integers(2))) if n > 2 else state
+    if noisy:
+        return states.simulate(state, sigma, xp=xp, seed=rng)
+    return state._replace(sigma=sigma) if rng.integers(2) else state

@@ -1,0 +1,1 @@
+"""Conventions, symplectic algebra, cuts and the measured matrix. No solver is used here."""

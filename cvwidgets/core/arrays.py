@@ -1,0 +1,60 @@
+"""Array types and the few matrix helpers that every layer needs."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def frozen(array: Array) -> Array:
+    """A read-only copy, so that a result cannot change under its certificate."""
+    copy = np.array(array, order="C")
+    copy.setflags(write=False)
+    return copy
+
+
+def dagger(matrix: Array) -> Array:
+    """The conjugate transpose of a matrix or of each matrix in a stack."""
+    transposed = matrix.swapaxes(-1, -2)
+    return transposed.conj() if matrix.dtype.kind == "c" else transposed
+
+
+def hermitian(matrix: Array) -> Array:
+    """The Hermitian part."""
+    return (matrix + dagger(matrix)) / 2
+
+
+def psd_factor(matrix: Array) -> Array:
+    """A with A A† equal to the positive part of a Hermitian matrix, or of a stack."""
+    values, vectors = np.linalg.eigh(matrix)
+    return vectors * np.sqrt(np.maximum(values, 0))[..., None, :]
+
+
+def psd_part(matrix: Array) -> Array:
+    """The nearest positive semidefinite matrix."""
+    factor = psd_factor(hermitian(matrix))
+    return hermitian(factor @ dagger(factor))
+
+
+def lowest_eigenvalue(matrix: Array) -> float:
+    """The lowest eigenvalue of a Hermitian matrix."""
+    return float(np.linalg.eigvalsh(matrix)[0])
+
+
+def rounding(matrix: Array) -> float:
+    """How far below zero floating point alone can push an eigenvalue of this matrix."""
+    return 1e-12 * float(np.abs(matrix).max())
+
+
+def direct_sum(xx: Array, pp: Array) -> Array:
+    """xx ⊕ pp."""
+    zero = np.zeros_like(xx)
+    return np.block([[xx, zero], [zero, pp]])
+
+
+def quotient(top: Array | float, bottom: Array | float) -> Array:
+    """top / bottom, where 0/0 is 0 and anything else over 0 is infinite."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(np.equal(top, 0), 0.0, np.divide(top, bottom))

@@ -1,0 +1,82 @@
+"""The paper's witness: the lowest eigenvector of γ + (i/2)J with one side transposed."""
+
+import numpy as np
+
+from .arrays import Array, dagger, hermitian
+from .evaluation import bounds
+from .standard import Standard
+from .symplectic import real_part
+
+# Eigenvalues closer than this, relative to the largest entry of γ, count as one.
+DEGENERATE = 1e-7
+# Inverse iteration is trusted only where the next eigenvalue is at least this far off.
+_ISOLATED = 1e-5
+
+
+def transposed(data: Standard, sides: Array) -> Array:
+    """γ + K with the sign of K flipped on one side, for each cut."""
+    signs = np.where(sides, -1.0, 1.0)
+    modes, n = np.arange(data.n), data.n
+    stack = np.empty((len(sides), 2 * n, 2 * n), dtype=data.K.dtype)
+    stack[:] = data.gamma
+    stack[:, modes, modes + n] += signs * data.K[0, n]
+    stack[:, modes + n, modes] += signs * data.K[n, 0]
+    return stack
+
+
+def eigenwitness(data: Standard, side: Array) -> tuple[Array, Array]:
+    """The witness Z of one cut, with trace 1, and the orthonormal eigenvectors that it averages.
+
+    Where the lowest eigenvalue is degenerate no eigenvector is special, so Z is the projector on
+    all of them. Cuts that a symmetry of the state maps to each other then get equal figures.
+    """
+    values, vectors = np.linalg.eigh(transposed(data, side[None])[0])
+    lowest = vectors[:, values <= values[0] + DEGENERATE * np.abs(data.gamma).max()]
+    Z = hermitian(lowest @ dagger(lowest)).real / lowest.shape[1]
+    return (real_part(Z) if data.real else Z), lowest
+
+
+def coefficients(data: Standard, side: Array) -> tuple[Array, Array]:
+    """h and g of the lowest eigenvector, with the largest of them real and positive."""
+    vector = eigenwitness(data, side)[1][:, 0]
+    if not data.real:
+        vector = vector * np.repeat([1, 1j], data.n)
+    peak = vector[np.argmax(np.abs(vector).round(9))]
+    vector = vector * abs(peak) / peak
+    return vector[: data.n], vector[data.n :]
+
+
+def eigenfigures(data: Standard, sides: Array) -> Array:
+    """B, G and σ(Z) of the eigenvector witness for each cut; shape (3, cuts).
+
+    Only the lowest eigenpair is needed, so this takes eigenvalues alone and then one step of
+    inverse iteration. Cuts where that is not accurate go through `eigenwitness`.
+    """
+    n, size = data.n, np.abs(data.gamma).max()
+    stack = transposed(data, sides)
+    values = np.linalg.eigvalsh(stack)
+    diagonal = np.arange(2 * n)
+    stack[:, diagonal, diagonal] -= values[:, :1] - 2e-14 * np.abs(values[:, -1:])
+    start = np.random.default_rng(0).standard_normal((2 * n, 1))
+    try:
+        v = np.linalg.solve(stack, start)[..., 0]
+    except np.linalg.LinAlgError:
+        v = np.ones((len(sides), 2 * n))
+    v /= np.linalg.norm(v, axis=1, keepdims=True)
+    residual = np.linalg.norm(stack @ v[..., None], axis=(1, 2))
+    gap = values[:, 1] - values[:, 0]
+
+    weights, power = data.scale**2, np.abs(v) ** 2
+    overlap = v[:, :n].conj() * v[:, n:]
+    overlap = overlap if data.real else overlap.imag
+    variance = ((power @ weights) * power).sum(axis=1)
+    if not data.real:
+        variance = (variance + ((v**2 @ weights) * v.conj() ** 2).sum(axis=1).real) / 2
+    B = np.abs((overlap * sides).sum(axis=1)) + np.abs((overlap * ~sides).sum(axis=1))
+    G = ((v @ data.gamma) * v.conj()).sum(axis=1).real
+    result = np.array([B, G, np.sqrt(np.maximum(variance, 0))])
+
+    for k in np.flatnonzero((gap < _ISOLATED * size) | ~(residual < 1e-8 * gap)):
+        Z = eigenwitness(data, sides[k])[0]
+        result[:, k] = bounds(Z, sides[k : k + 1])[0], np.vdot(Z, data.gamma), data.spread(Z)
+    return result

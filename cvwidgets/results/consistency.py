@@ -1,0 +1,96 @@
+"""Whether any physical state explains the data within their error bars."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..core import statistics
+from ..core.display import Summarised, Summary
+from ..core.measurement import Measurement
+from .recheck import Recheck, combined
+from .recovery import Recovery
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Consistency(Summarised):
+    """The result of `consistency`: two conservative tests of the experiment.
+
+    Attributes
+    ----------
+    minimax, least_squares : Recovery
+        The weighted recoveries that give s* and χ²_phys.
+    """
+
+    minimax: Recovery
+    least_squares: Recovery
+
+    @property
+    def measurement(self) -> Measurement:
+        """The data that were tested."""
+        return self.minimax.measurement
+
+    @property
+    def s(self) -> float:
+        """s*, the least largest deviation of a physical matrix, in σ."""
+        return self.minimax.s
+
+    @property
+    def p_s(self) -> float:
+        """The chance that the largest of the experiment's errors exceeds s*."""
+        return statistics.largest_error_tail(self.s, self.measurement.dof)
+
+    @property
+    def chi2(self) -> float:
+        """χ²_phys, the least χ² of a physical matrix (an upper bound, from one that has it)."""
+        return self.least_squares.chi2
+
+    @property
+    def p_chi2(self) -> float:
+        """The chance that the experiment's errors have a χ² above χ²_phys."""
+        return math.exp(statistics.log_chi2_tail(self.chi2, self.measurement.dof))
+
+    @property
+    def consistent(self) -> bool:
+        """False if either test rejects at 3 σ (p < 0.00135)."""
+        return min(self.p_s, self.p_chi2) >= statistics.THREE_SIGMA
+
+    @property
+    def culprits(self) -> list[tuple[int, int, float]]:
+        """Up to five entries (row, column, deviation in σ) that add the most to χ²_phys."""
+        deviations = np.triu(self.least_squares.deviations)
+        size = np.abs(deviations).round(6)
+        worst = np.argsort(-size, axis=None, kind="stable")[:5]
+        entries = zip(*np.unravel_index(worst, size.shape), strict=True)
+        return [
+            (int(i), int(j), float(deviations[i, j]))
+            for i, j in entries
+            if size[i, j] > size.max() / 4
+        ]
+
+    @property
+    def message(self) -> str:
+        """One or two sentences on the outcome."""
+        figures = (
+            f"s* = {self.s:.2f} σ (p = {self.p_s:.2g}), χ²_phys = {self.chi2:.1f} on "
+            f"{self.measurement.dof:,} entries (p = {self.p_chi2:.2g})"
+        )
+        if self.consistent:
+            return f"The data are consistent with a physical state: {figures}."
+        rows = self.measurement._rows
+        entries = ", ".join(f"({rows[i]}, {rows[j]}) by {d:+.1f} σ" for i, j, d in self.culprits)
+        return (
+            f"No physical state fits the data within their error bars: {figures}. The nearest "
+            f"one moves {entries}. Check those entries, the calibration and the convention."
+        )
+
+    def recheck(self) -> Recheck:
+        """Verify both recoveries."""
+        same = np.array_equal(self.measurement.gamma, self.least_squares.measurement.gamma)
+        weighted = self.minimax.weighted and self.least_squares.weighted
+        own = Recheck({"both recoveries are weighted fits to these data": same and weighted})
+        return Recheck(combined([own, self.minimax.recheck(), self.least_squares.recheck()]))
+
+    def _summary(self) -> Summary:
+        title = "Consistent experiment" if self.consistent else "Inconsistent experiment"
+        return Summary(title, {"convention": self.measurement._convention_text}, [self.message])

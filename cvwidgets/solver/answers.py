@@ -1,0 +1,27 @@
+"""What a solver hands back, in the standard convention. None of it is trusted until checked."""
+
+from dataclasses import dataclass
+
+from ..core.arrays import Array
+from ..core.proofs import Mixture
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A change of γ that should make it physical, and the dual matrix W of that condition."""
+
+    change: Array
+    dual: Array
+    iterations: int = 0
+
+
+@dataclass(frozen=True)
+class Separation:
+    """A witness, and the mixture that should prove it optimal."""
+
+    Z: Array
+    mixture: Mixture | None
+
+
+class Breakdown(ArithmeticError):
+    """One attempt at a problem failed. The caller tries the next."""

@@ -1,0 +1,1 @@
+"""Solvers in NumPy that use the structure of each problem."""

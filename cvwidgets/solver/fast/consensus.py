@@ -1,0 +1,78 @@
+"""The optimal witness for one partition of many modes, by Douglas–Rachford splitting.
+
+The two cones are Γ − D ⪰ 0 and D + K ⪰ 0, with D block diagonal over the partition, and the dual
+of the first is the witness. Γ is the matrix nearest to γ, or without error bars tγ for the least t.
+"""
+
+import numpy as np
+
+from ...core.arrays import Array, hermitian
+from ...core.evaluation import bounds, unlinked
+from ...core.progress import pulse
+from ...core.proofs import Mixture
+from ...core.standard import Standard
+from ...core.symplectic import real_part
+from ...results.witness import gap_closed
+from ..answers import Separation
+from .anderson import Anderson
+from .cone import negative_part
+
+_ITERATIONS = 5000
+_CHECK_EVERY = 20
+TUNE = dict(c=1.0, mem=10)
+
+
+def separate(data: Standard, partitions: Array) -> Separation:
+    """Maximise s₀, or without error bars the margin, for the one partition given."""
+    mask = unlinked(partitions[0]) * 1.0
+    mask = real_part(mask) if data.real else mask
+    gamma, K = data.gamma, data.K
+    weights = data.scale**2 * (1 + mask)
+    penalty = 1.0 if data.sigma is None else 1 / np.mean(data.scale[data.scale > 0] ** 2)
+    point = np.array([gamma * (1 - mask), gamma * mask + K])
+    anderson, due = Anderson(point, TUNE["mem"]), 10
+    for count in range(1, _ITERATIONS + 1):
+        Z = _real_deficit(point[0].real, data.real)
+        deficit = np.array([Z, negative_part(point[1])])
+        above, state = (point + 2 * deficit).real
+        state = (state - K.real) * mask
+        excess = above + state - gamma
+        if data.sigma is None:
+            pulled = gamma / (1 + mask)
+            change = gamma * (np.vdot(pulled, excess) - 1 / penalty) / np.vdot(pulled, gamma)
+        else:
+            change = excess * (penalty * data.scale**2) / (1 + mask + penalty * data.scale**2)
+        D = state - mask * (excess - change) / 2
+        if count % _CHECK_EVERY == 0:
+            pulse()
+            mixture = Mixture(partitions, np.ones(1), D[None], None if data.sigma is None else change)
+            if _closed(data, Z, mixture):
+                break
+        if count >= due and Z.any():
+            due = count + max(10, count // 2)
+            ratio = np.linalg.norm(Z) / (TUNE["c"] * np.linalg.norm(change) + 1e-300)
+            if not 0.5 < ratio < 2:
+                ratio = min(max(ratio, 0.01), 100)
+                penalty, point = penalty * ratio, point + deficit * (1 - 1 / ratio)
+                anderson.reset()
+                continue
+        point = anderson.advance(point, np.array([gamma + change - D, D + K]) - deficit)
+    TUNE["count"] = count
+    return Separation(Z, mixture)
+
+
+def _real_deficit(matrix: Array, real: bool) -> Array:
+    if not real:
+        return negative_part(matrix)
+    deficit, n = np.zeros_like(matrix), len(matrix) // 2
+    deficit[:n, :n], deficit[n:, n:] = negative_part(matrix[:n, :n]), negative_part(matrix[n:, n:])
+    return deficit
+
+
+def _closed(data: Standard, Z: Array, mixture: Mixture) -> bool:
+    if (proof := mixture._repaired(data)) is None:
+        return False
+    B, G = bounds(Z, mixture.partitions)[0], np.vdot(Z, data.gamma)
+    if data.sigma is None:
+        return bool(B > 0) and gap_closed(1 - G / B, proof._ceiling(data), False)
+    return gap_closed((B - G) / (data.spread(Z) or 1), proof._ceiling(data), True)

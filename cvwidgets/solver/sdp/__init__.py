@@ -1,0 +1,1 @@
+"""The reference models, in PICOS and solved by CVXOPT."""

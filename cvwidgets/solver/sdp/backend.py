@@ -1,0 +1,84 @@
+"""How we call PICOS and CVXOPT, and how a matrix condition is put to them."""
+
+from threading import Lock
+from typing import Any
+
+import cvxopt
+import numpy as np
+import picos
+
+from ...core.arrays import Array, dagger
+from ...core.progress import pulse
+from ..answers import Breakdown
+from ..entries import Entries
+
+# PICOS writes its options into CVXOPT's globals.
+_lock = Lock()
+
+
+def solve(problem: Any, retry: bool) -> None:
+    """Solve in place. A retry trades speed and digits for a sturdier linear solver."""
+    pulse()
+    tolerance = 1e-7 if retry else 1e-8
+    try:
+        with _lock:
+            problem.solve(
+                solver="cvxopt",
+                cvxopt_kktsolver="ldl" if retry else "chol",
+                max_iterations=100,
+                abs_prim_fsb_tol=tolerance,
+                rel_prim_fsb_tol=tolerance,
+                abs_dual_fsb_tol=tolerance,
+                rel_dual_fsb_tol=tolerance,
+                abs_ipm_opt_tol=tolerance,
+                rel_ipm_opt_tol=tolerance,
+                primals=None,
+                duals=None,
+            )
+    except (ArithmeticError, ValueError, picos.SolutionFailure) as error:
+        raise Breakdown(f"CVXOPT stopped with {type(error).__name__}: {error}") from None
+
+
+def value(item: Any) -> Array:
+    """A PICOS value as an array."""
+    if item is None:
+        raise Breakdown("CVXOPT returned no solution")
+    return np.array(item, dtype=float)
+
+
+def embed(matrix: Array, real: bool) -> Array:
+    """A Hermitian matrix as a real symmetric one with the same eigenvalues (the paper's Eq. 3)."""
+    if real:
+        return matrix.real
+    return np.block([[matrix.real, -matrix.imag], [matrix.imag, matrix.real]])
+
+
+def dual(constraint: Any, real: bool, congruence: Array | None = None) -> Array:
+    """The Hermitian dual of a constraint on an embedded matrix."""
+    W = np.atleast_2d(value(constraint.dual))
+    if not real:
+        k = len(W) // 2
+        W = W[:k, :k] + W[k:, k:] + 1j * (W[k:, :k] - W[:k, k:])
+    return W if congruence is None else dagger(congruence) @ W @ congruence
+
+
+def spread(
+    x: Any, entries: Entries, scale: Array | float, real: bool, congruence: Array | None = None
+) -> Any:
+    """The embedded symmetric matrix whose entries are scale · x, under T · T† if T is given."""
+    size = entries.size * (1 if real else 2)
+    values = np.broadcast_to(scale, len(entries))
+    if congruence is not None:
+        matrices = (congruence @ entries.unpack(row) @ dagger(congruence) for row in np.diag(values))
+        basis = cvxopt.matrix(np.array([embed(m, real).ravel() for m in matrices]).T)
+    else:
+        offsets = np.arange(0, size, entries.size)[:, None]
+        rows, cols = entries.rows + offsets, entries.cols + offsets
+        where = np.concatenate([rows * size + cols, cols * size + rows])
+        columns = np.broadcast_to(np.arange(len(entries)), where.shape)
+        # A diagonal entry is listed twice, and CVXOPT adds repeats.
+        weights = np.broadcast_to(values * entries.count / 2, where.shape)
+        basis = cvxopt.spmatrix(
+            *(a.ravel().tolist() for a in (weights, where, columns)), (size**2, len(entries))
+        )
+    return (picos.Constant(basis) * x).reshaped((size, size))

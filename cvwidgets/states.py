@@ -1,0 +1,268 @@
+"""Exact Gaussian states, operations on them, and simulated measurements.
+
+Every state is a `Measurement` without error bars, in xxpp ordering with vacuum variance ½; `.to`
+converts it. Squeezing is in dB of variance, and modes count from 1.
+
+>>> state = loss(two_mode_squeezed(db=6), 0.2)
+>>> simulate(state, sigma=0.01, seed=1).dof
+10
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .core import checks, limits
+from .core.arrays import Array, direct_sum, hermitian
+from .core.conventions import Convention
+from .core.errors import InputError
+from .core.measurement import Measurement
+from .core.symplectic import passive, real_part
+
+__all__ = [
+    "add_noise",
+    "beam_splitter",
+    "cluster",
+    "comb",
+    "ghz",
+    "loss",
+    "mixture",
+    "phase",
+    "random",
+    "simulate",
+    "squeeze",
+    "thermal",
+    "two_mode_squeezed",
+    "vacuum",
+    "werner_wolf",
+]
+
+Modes = int | Iterable[int] | None
+Seed = int | np.random.Generator | np.random.SeedSequence | None
+_SIMULATED = "Simulated data."
+_MOST_DB = 40
+
+
+def vacuum(n: int = 1) -> Measurement:
+    """n modes of vacuum."""
+    return thermal(n, 0.0)
+
+
+def thermal(n: int = 1, photons: ArrayLike = 1.0) -> Measurement:
+    """n uncorrelated modes with the given mean photon number, one for all or one each."""
+    return _state(np.diag(np.tile(0.5 + _each(photons, _count(n), "photons", 0, 1e9), 2)))
+
+
+def two_mode_squeezed(db: float = 6.0) -> Measurement:
+    """The two-mode squeezed vacuum, with x1 − x2 and p1 + p2 squeezed by `db`."""
+    return ghz(2, db)
+
+
+def ghz(n: int = 3, db: float = 6.0) -> Measurement:
+    """The CV GHZ state, with the total momentum and all relative positions squeezed by `db`.
+
+    See van Loock and Furusawa, Phys. Rev. A 67, 052315 (2003).
+    """
+    common = np.full((_count(n),) * 2, 1 / n)
+    gain, relative = _gain(db, 1), np.eye(len(common)) - common
+    return _state(direct_sum(common * gain + relative / gain, common / gain + relative * gain) / 2)
+
+
+def cluster(graph: Any, db: float = 6.0) -> Measurement:
+    """The canonical cluster state: p-squeezed modes joined by a CZ gate along each edge.
+
+    Parameters
+    ----------
+    graph : adjacency matrix, list of edges, or NetworkX graph
+        Edges are tuples of mode numbers, as in [(1, 2), (2, 3)]; a matrix may hold weights.
+    db : float
+        How far each nullifier p_i − Σ_j A_ij x_j lies below the vacuum variance.
+    """
+    A = _adjacency(graph)
+    unit = np.eye(len(A))
+    gates, gain = np.block([[unit, 0 * A], [A, unit]]), _gain(db, 1)
+    return _state(gates @ direct_sum(unit * gain, unit / gain) @ gates.T / 2)
+
+
+def comb(n: int = 10, db: float = 6.0, decay: float = 0.8) -> Measurement:
+    """A multimode squeezed frequency comb, seen in n spectral bands.
+
+    Supermode k = 0, 1, … is the k-th discrete Hermite–Gauss shape over the bands, squeezed by
+    db·decayᵏ, in x and p by turns. It is a simple model of a synchronously pumped OPO.
+    """
+    k = np.arange(_count(n))
+    hops = np.diag(np.sqrt(k[1:] * k[:0:-1]), 1)
+    shapes = np.linalg.eigh(-hops - hops.T)[1]
+    gains = _gain(db, 1) ** (-((-_each(decay, 1, "decay", 0, 1)) ** k))
+    return _state(direct_sum(shapes * gains @ shapes.T, shapes / gains @ shapes.T) / 2)
+
+
+def werner_wolf() -> Measurement:
+    """Four modes that are entangled across 12|34 although their partial transpose is positive.
+
+    Werner and Wolf, Phys. Rev. Lett. 86, 3658 (2001).
+    """
+    xx = np.array([[2, 0, 1, 0], [0, 2, 0, -1], [1, 0, 2, 0], [0, -1, 0, 2]])
+    pp = np.array([[1, 0, 0, -1], [0, 1, -1, 0], [0, -1, 4, 0], [-1, 0, 0, 4]])
+    return _state(direct_sum(xx, pp) / 2)
+
+
+def random(n: int = 4, db: float = 6.0, *, xp: bool = True, seed: Seed = None) -> Measurement:
+    """A pure state: squeezers drawn evenly from ±`db`, then a Haar-random interferometer.
+
+    With `xp=False` the interferometer is real, and the xp block is zero.
+    """
+    rng, n = np.random.default_rng(seed), _count(n)
+    gains = _gain(db, 1) ** rng.uniform(-1, 1, n)
+    q, r = np.linalg.qr(rng.standard_normal((n, n)) + 1j * xp * rng.standard_normal((n, n)))
+    mixer = passive(q * np.sign(np.diag(r)))
+    return _state(mixer * np.concatenate([gains, 1 / gains]) @ mixer.T / 2)
+
+
+def mixture(states: Iterable[Measurement], weights: ArrayLike | None = None) -> Measurement:
+    """The covariance matrix of a classical mixture of states with zero mean. It is not Gaussian."""
+    parts = [_exact(state) for state in states]
+    if len({part.n for part in parts}) != 1:
+        raise InputError("A mixture needs one or more states, all with the same number of modes.")
+    shares = _each(1.0 if weights is None else weights, len(parts), "weights", 0, np.inf)
+    if not shares.any():
+        raise InputError("The weights of a mixture cannot all be zero.")
+    gamma = np.average([part._standard.gamma for part in parts], axis=0, weights=shares)
+    return parts[0]._replace(gamma=parts[0].convention._from_standard(gamma))
+
+
+def loss(state: Measurement, fraction: ArrayLike, modes: Modes = None) -> Measurement:
+    """Lose this fraction of the light, from 0 to 1, in the given modes or in all."""
+    lost = np.tile(_on(state, modes, fraction, "fraction", 0, 1), 2)
+    return state._transformed(np.diag(np.sqrt(1 - lost)), np.diag(lost) / 2)
+
+
+def add_noise(state: Measurement, photons: ArrayLike, modes: Modes = None) -> Measurement:
+    """Add classical Gaussian noise of this mean photon number."""
+    added = np.tile(_on(state, modes, photons, "photons", 0, 1e9), 2)
+    return state._transformed(np.eye(len(added)), np.diag(added))
+
+
+def squeeze(state: Measurement, db: ArrayLike, modes: Modes = None) -> Measurement:
+    """Squeeze x by `db`; a negative value squeezes p."""
+    gains = 10 ** (_on(state, modes, db, "db", -_MOST_DB, _MOST_DB) / 20)
+    return state._transformed(np.diag(np.concatenate([1 / gains, gains])))
+
+
+def phase(state: Measurement, angle: ArrayLike, modes: Modes = None) -> Measurement:
+    """Shift the phase, a → a·exp(i·angle)."""
+    return state.rotate(_on(state, modes, angle, "angle", -np.inf, np.inf))
+
+
+def beam_splitter(
+    state: Measurement, first: int, second: int, transmission: float = 0.5
+) -> Measurement:
+    """Mix two modes: a → √T a − √(1−T) b and b → √(1−T) a + √T b."""
+    pair = [_exact(state)._mode_index(mode) for mode in (first, second)]
+    if pair[0] == pair[1]:
+        raise InputError("A beam splitter needs two different modes.")
+    T = _each(transmission, 1, "transmission", 0, 1)[0]
+    mixer = np.eye(state.n)
+    mixer[np.ix_(pair, pair)] = [[T**0.5, -((1 - T) ** 0.5)], [(1 - T) ** 0.5, T**0.5]]
+    return state._transformed(passive(mixer))
+
+
+def simulate(
+    state: Measurement,
+    sigma: ArrayLike | None = None,
+    *,
+    samples: int | None = None,
+    xp: bool = True,
+    seed: Seed = None,
+) -> Measurement:
+    """A noisy measurement of a state, with independent Gaussian errors. It is marked as simulated.
+
+    Parameters
+    ----------
+    state : Measurement without error bars
+    sigma : float or array of shape (2n, 2n)
+        The error of each entry. Give this or `samples`.
+    samples : int
+        Each entry is estimated from this many samples of its own: σij² = (γii γjj + γij²)/samples.
+    xp : bool
+        False leaves the xp block unmeasured.
+    seed : int, optional
+    """
+    gamma, convention = _exact(state).gamma, state.convention
+    if samples is not None and sigma is None:
+        variances = np.outer(np.diag(gamma), np.diag(gamma)) + gamma**2
+        sigma = np.sqrt(variances / checks.whole(samples, "samples", 2))
+    elif sigma is None or samples is not None:
+        raise InputError("Give either sigma or samples, to say how large the errors are.")
+    errors = checks.deviations(checks.spread(sigma, gamma, "sigma"), state._rows, state.vacuum)
+    noise = np.triu(np.random.default_rng(seed).standard_normal(gamma.shape))
+    gamma = gamma + errors * (noise + np.triu(noise, 1).T)
+    if not (xp and state.has_xp):
+        measured = convention._from_xxpp(real_part(np.ones_like(gamma)))
+        gamma, errors = gamma * measured, errors * measured
+    return state._replace(gamma=gamma, sigma=errors, notes=[_SIMULATED])
+
+
+def _state(gamma: Array) -> Measurement:
+    return Measurement._build(hermitian(gamma), None, Convention())
+
+
+def _exact(state: Measurement) -> Measurement:
+    if not isinstance(state, Measurement) or state.dof:
+        raise InputError("Expected an exact state: a Measurement without error bars.")
+    return state
+
+
+def _count(n: int) -> int:
+    limits.check_modes(count := checks.whole(n, "The number of modes"))
+    return count
+
+
+def _each(value: ArrayLike, count: int, name: str, least: float, most: float) -> Array:
+    values = checks.numbers(value, name)
+    if values.shape not in ((), (count,)):
+        raise InputError(f"{name} must be one number{f' or {count}' * (count > 1)}, not {value!r}.")
+    if not (np.isfinite(values) & (least <= values) & (values <= most)).all():
+        raise InputError(f"{name} must be finite and between {least:g} and {most:g}, not {value!r}.")
+    return np.broadcast_to(values, count)
+
+
+def _gain(db: ArrayLike, count: int) -> Array:
+    return 10 ** (_each(db, count, "db", -_MOST_DB, _MOST_DB) / 10)
+
+
+def _on(
+    state: Measurement, modes: Modes, value: ArrayLike, name: str, least: float, most: float
+) -> Array:
+    """`value` on the chosen modes and 0 on the others."""
+    values = np.zeros(_exact(state).n)
+    if modes is None:
+        modes = range(1, state.n + 1)
+    index = [state._mode_index(m) for m in (modes if isinstance(modes, Iterable) else [modes])]
+    values[index] = _each(value, len(index), name, least, most)
+    return values
+
+
+def _adjacency(graph: Any) -> Array:
+    if hasattr(graph, "nodes") and hasattr(graph, "edges"):
+        index = {node: k for k, node in enumerate(graph.nodes)}
+        edges = [(index[a], index[b], w) for a, b, w in graph.edges(data="weight", default=1.0)]
+        n = len(index)
+    elif isinstance(graph, list | tuple) and graph and all(_is_edge(edge) for edge in graph):
+        edges, n = [(a - 1, b - 1, 1.0) for a, b in graph], max(map(max, graph))
+    else:
+        A = checks.square(graph, "graph (an adjacency matrix, or edges as tuples of modes from 1)")
+        rows = [str(k + 1) for k in range(len(A))]
+        checks.finite(A, "graph", rows)
+        return checks.symmetric(A, None, "graph", rows)
+    A = np.zeros((_count(n),) * 2)
+    for a, b, weight in edges:
+        A[a, b] = A[b, a] = weight
+    return A
+
+
+def _is_edge(edge: Any) -> bool:
+    pair = isinstance(edge, tuple) and len(edge) == 2
+    return pair and all(isinstance(mode, int | np.integer) and mode > 0 for mode in edge)
