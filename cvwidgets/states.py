@@ -175,6 +175,7 @@ def simulate(
     *,
     samples: int | None = None,
     xp: bool = True,
+    noise: bool = True,
     seed: Seed = None,
 ) -> Measurement:
     """A noisy measurement of a state, with independent Gaussian errors. It is marked as simulated.
@@ -188,6 +189,8 @@ def simulate(
         Each entry is estimated from this many samples of its own: σij² = (γii γjj + γij²)/samples.
     xp : bool
         False leaves the xp block unmeasured.
+    noise : bool
+        False gives the exact matrix with the error bars: a typical outcome, for planning.
     seed : int, optional
     """
     gamma, convention = _exact(state).gamma, state.convention
@@ -197,8 +200,8 @@ def simulate(
     elif sigma is None or samples is not None:
         raise InputError("Give either sigma or samples, to say how large the errors are.")
     errors = checks.deviations(checks.spread(sigma, gamma, "sigma"), state._rows, state.vacuum)
-    noise = np.triu(np.random.default_rng(seed).standard_normal(gamma.shape))
-    gamma = gamma + errors * (noise + np.triu(noise, 1).T)
+    draws = np.triu(np.random.default_rng(seed).standard_normal(gamma.shape)) * bool(noise)
+    gamma = gamma + errors * (draws + np.triu(draws, 1).T)
     if not (xp and state.has_xp):
         measured = convention._from_xxpp(real_part(np.ones_like(gamma)))
         gamma, errors = gamma * measured, errors * measured
@@ -225,7 +228,9 @@ def _each(value: ArrayLike, count: int, name: str, least: float, most: float) ->
     if values.shape not in ((), (count,)):
         raise InputError(f"{name} must be one number{f' or {count}' * (count > 1)}, not {value!r}.")
     if not (np.isfinite(values) & (least <= values) & (values <= most)).all():
-        raise InputError(f"{name} must be finite and between {least:g} and {most:g}, not {value!r}.")
+        raise InputError(
+            f"{name} must be finite and between {least:g} and {most:g}, not {value!r}."
+        )
     return np.broadcast_to(values, count)
 
 

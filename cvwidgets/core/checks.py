@@ -42,7 +42,8 @@ def numbers(value: ArrayLike, name: str) -> Array:
 
 def square(value: ArrayLike, name: str) -> Array:
     """A square float64 matrix within the size limit."""
-    if len(shape := getattr(value, "shape", ())) == 2 and shape[0] == shape[1]:
+    shape: tuple[int, ...] = getattr(value, "shape", ())
+    if len(shape) == 2 and shape[0] == shape[1]:
         limits.check_modes((shape[0] + 1) // 2)
     matrix = numbers(value, name)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
@@ -109,7 +110,7 @@ def symmetric(matrix: Array, sigma: Array | None, name: str, rows: list[str]) ->
     if np.array_equal(matrix, matrix.T):
         return matrix
     size = np.sqrt(np.abs(np.diag(matrix)))
-    allowed = 1e-6 * np.outer(size, size) + _last_digit(matrix)
+    allowed = 1e-6 * np.outer(size, size) + last_digit(matrix)
     if sigma is not None:
         allowed = allowed + ASYMMETRY_SIGMAS * np.sqrt(2) * sigma
     excuse = "rounding" if sigma is None else "rounding or the error bars"
@@ -117,7 +118,7 @@ def symmetric(matrix: Array, sigma: Array | None, name: str, rows: list[str]) ->
     return (matrix + matrix.T) / 2
 
 
-def _last_digit(matrix: Array) -> float:
+def last_digit(matrix: Array) -> float:
     """One unit in the last printed decimal, if the matrix was printed with three to six."""
     places = next((k for k in range(7) if np.array_equal(matrix.round(k), matrix)), 0)
     return min(10.0**-places, 0.01 * np.abs(matrix).max()) if places >= 3 else 0.0

@@ -185,6 +185,13 @@ class CutList(Sequence[Cut]):
             raise InputError(f"Cut {cut.short} is not among the {len(self):,} cuts tested.")
         return start + int(found[0])
 
+    def _align(self, other: "CutList", values: Array) -> Array:
+        """`values`, given for the cuts of `other`, in the order of this list; NaN where absent."""
+        if other == self:
+            return values
+        known = dict(zip(map(bytes, other.sides), values, strict=True))
+        return np.array([known.get(bytes(side), np.nan) for side in self.sides])
+
     def _position(self, key: CutLike | int) -> int:
         return range(len(self))[key] if isinstance(key, int | np.integer) else self.index(key)
 

@@ -42,7 +42,9 @@ class Measurement(Summarised):
     assumed : tuple of str
         Which of "ordering" and "vacuum" neither a file nor its reader stated.
     notes : tuple of str
-        Where the data came from and what that implies; shown with every analysis.
+        What a reader of any claim should know about the data.
+    source : str
+        For data from a file or text: which, and how it was read.
 
     Examples
     --------
@@ -58,6 +60,7 @@ class Measurement(Summarised):
     has_xp: bool
     assumed: tuple[str, ...]
     notes: tuple[str, ...]
+    source: str
 
     def __init__(
         self,
@@ -79,6 +82,7 @@ class Measurement(Summarised):
         has_xp: bool = True,
         assumed: Iterable[str] = (),
         notes: Iterable[str] = (),
+        source: str = "",
     ) -> None:
         matrix = checks.covariance(gamma, "gamma")
         rows = convention._quadratures(len(matrix) // 2)
@@ -99,6 +103,7 @@ class Measurement(Summarised):
             has_xp=bool(has_xp) or not is_real(convention._to_xxpp(matrix)),
             assumed=tuple(assumed),
             notes=tuple(notes),
+            source=source,
         )
 
     @classmethod
@@ -277,6 +282,11 @@ class Measurement(Summarised):
         )
         return self._replace(gamma=gamma, sigma=sigma, **fields)
 
+    def _same_data(self, other: "Measurement") -> bool:
+        sigmas: list[Any] = [self.sigma, other.sigma]
+        same = np.array_equal(self.gamma, other.gamma) and np.array_equal(*sigmas)
+        return same and self.convention == other.convention
+
     def _mode_index(self, mode: int | str) -> int:
         if isinstance(mode, str) and self.labels.count(mode) == 1:
             return self.labels.index(mode)
@@ -312,6 +322,7 @@ class Measurement(Summarised):
     def _summary(self) -> Summary:
         state = "physical" if self.is_physical else "unphysical"
         facts = {
+            **({"read from": self.source} if self.source else {}),
             "convention": self._convention_text,
             **self._label_facts,
             "xp block": "given" if self.has_xp else "not measured",

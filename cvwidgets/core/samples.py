@@ -145,7 +145,8 @@ def _chunks(record: Array, name: str) -> Iterator[Array]:
 
 def average(stack: ArrayLike) -> tuple[Array, Array, list[str]]:
     """The mean of repeated matrices, its standard error, and any doubts about that error."""
-    if len(shape := getattr(stack, "shape", ())) == 3:
+    shape: tuple[int, ...] = getattr(stack, "shape", ())
+    if len(shape) == 3:
         limits.check_modes(shape[1] // 2)
         limits.check_values(shape, "stack")
     runs = checks.numbers(stack, "stack")

@@ -30,7 +30,7 @@ _INCONSISTENT = "The data are inconsistent with their error bars, so this figure
 def distance(data: Standard, Z: Array, partitions: Array) -> float:
     """(B − G)/σ(Z) for the lowest of the partitions' bounds, not below 0."""
     B, size = bounds(Z, partitions).min(), np.trace(Z) * np.abs(data.gamma).max()
-    return max(0.0, float(figures(B, np.vdot(Z, data.gamma), data.spread(Z), size)[0]))
+    return max(0.0, float(figures(B, float(np.vdot(Z, data.gamma)), data.spread(Z), size)[0]))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -74,13 +74,16 @@ class GME(Evaluated):
     def _by_cut(self) -> tuple[Array, Array]:
         Z, data = self._xxpp, self._data
         size = np.trace(Z) * np.abs(data.gamma).max()
-        s0, margin = figures(self._bounds, np.vdot(Z, data.gamma), data.spread(Z), size)
+        s0, margin = figures(self._bounds, float(np.vdot(Z, data.gamma)), data.spread(Z), size)
         return frozen(s0), frozen(margin)
 
     @property
+    def _scores(self) -> Array:
+        return self._by_cut[1 if self.s0 is None else 0]
+
+    @property
     def _limiting(self) -> Array:
-        scores, slack = (self._by_cut[1], 1e-4) if self.s0 is None else (self._by_cut[0], 0.02)
-        return scores <= scores.min() + slack
+        return self._scores <= self._scores.min() + (1e-4 if self.s0 is None else 0.02)
 
     def _summary(self) -> Summary:
         limiting = f"{self._limiting.sum():,} of {len(self.cuts):,}, such as {self.weakest.short}"

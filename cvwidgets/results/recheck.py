@@ -75,7 +75,9 @@ def ceiling_checks(
         return {"no upper bound is claimed without a proof": upper in (None, math.inf)}
 
     def allowed(partition: Array) -> bool:
-        return len(set(partition)) > 1 if cut is None else bool((partition == cut._membership).all())
+        return (
+            len(set(partition)) > 1 if cut is None else bool((partition == cut._membership).all())
+        )
 
     proof = mixture._converted(m.convention._to_standard)
     checks = {name: not fails for name, fails in proof._flaws(data, allowed).items()}

@@ -126,11 +126,19 @@ class Recovery(Summarised):
     def _ulp(self) -> float:
         """The largest deviation that storing an entry of γ as a float can cause."""
         scale = self._data.scale
-        return float((2 * np.spacing(np.abs(self._data.gamma))[scale > 0] / scale[scale > 0]).max(initial=0))
+        return float(
+            (2 * np.spacing(np.abs(self._data.gamma))[scale > 0] / scale[scale > 0]).max(initial=0)
+        )
 
     def _deviations(self, gamma: Array) -> Array:
         m = self.measurement
         return quotient(gamma - m.gamma, m.sigma if self.weighted and m.sigma is not None else 1.0)
+
+    @property
+    def _in_sigmas(self) -> Array:
+        """The deviations in σ if there are error bars, even where they were not used."""
+        m = self.measurement
+        return self.deviations if m.sigma is None else quotient(self.gamma - m.gamma, m.sigma)
 
     @property
     def _name(self) -> str:

@@ -81,7 +81,10 @@ class Scan(Summarised):
 
         It describes the Gaussian state with this matrix, with an unmeasured xp block as zero.
         """
-        gamma, sides = self.recovery.recovered._standard.gamma, self.cuts.sides
+        return self._log_negativity(np.arange(len(self)))
+
+    def _log_negativity(self, places: Array) -> Array:
+        gamma, sides = self.recovery.recovered._standard.gamma, self.cuts.sides[places]
         step = max(1, 2**20 // gamma.size)
         parts = [log_negativity(gamma, sides[k : k + step]) for k in range(0, len(sides), step)]
         return frozen(np.concatenate([[], *parts]))
@@ -108,7 +111,7 @@ class Scan(Summarised):
 
     def recheck(self) -> Recheck:
         """Rebuild and verify the witness of every cut, and compare it with the listed figures."""
-        parts = []
+        parts: list[Recheck] = []
         for k, witness in enumerate(self):
             # F has a square-root edge at a singular Z, so there two routes to B differ by √ε.
             slack = 1e-7 * self.measurement.convention._unit

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,8 +22,6 @@ _HEADINGS = {
     "log_negativity": ("log. negativity", r"$E_{\mathcal{N}}$"),
     "distance": ("distance d", "$d$"),
     "sigmas": ("certified σ", r"Certified $\sigma$"),
-    "gme_s0": ("s₀ of GME witness", "$s_0$ (GME witness)"),
-    "gme_margin": ("margin of GME witness", "Margin (GME witness)"),
 }
 _LATEX = str.maketrans(
     {c: f"\\{c}" for c in "&%$#_{}"}
@@ -70,7 +68,9 @@ class Table(Summarised):
         headings = [f"'{h}" if h.startswith(("=", "+", "-", "@")) else h for h in headings]
         writer.writerow(["cut", *headings, "convention"])
         for cut, *values in zip(self.cuts, *self.columns.values(), strict=True):
-            writer.writerow([cut, *map(float, values), self.convention])
+            writer.writerow(
+                [cut, *("" if np.isnan(v) else float(v) for v in values), self.convention]
+            )
         return out.getvalue()
 
     def to_latex(self) -> str:
@@ -82,11 +82,7 @@ class Table(Summarised):
             title = r"Violation $s_0$" if self.quantity == "s0" else _HEADINGS[self.quantity][1]
             span = rf" & \multicolumn{{{count}}}{{c|}}{{{title}}} \\ \cline{{2-{count + 1}}}"
             head.insert(0, span)
-        rows = [
-            " & ".join(f"${cell}$" for cell in row).replace("inf", r"\infty").replace("nan", "-")
-            for row in self._rows(len(self.cuts))
-        ]
-        rows = [row.replace("-", r"\mbox{--}", row.split("&")[0].count("-")) + r" \\" for row in rows]
+        rows = [_latex_row(*row) for row in self._rows(range(len(self.cuts)))]
         lines = [
             r"\begin{table}[ht]",
             r"\centering",
@@ -98,25 +94,36 @@ class Table(Summarised):
         ]
         return "\n".join(lines) + "\n"
 
-    def _rows(self, count: int) -> list[list[str]]:
-        places = [
-            4 if (self.quantity or name).endswith(_FOUR_PLACES) else 2 for name in self.columns
-        ]
+    def _rows(self, which: Iterable[int]) -> list[list[str]]:
+        places = [4 if (self.quantity or name) in _FOUR_PLACES else 2 for name in self.columns]
         values = np.array(list(self.columns.values())).T
         return [
-            [cut.short, *(f"{v:z.{p}f}" for v, p in zip(row, places, strict=True))]
-            for cut, row in zip(self.cuts[:count], values, strict=False)
+            [
+                self.cuts[k].short,
+                *(
+                    "" if np.isnan(v) else f"{v:z.{p}f}"
+                    for v, p in zip(values[k], places, strict=True)
+                ),
+            ]
+            for k in which
         ]
 
     def _summary(self, shown: int = _SHOWN) -> Summary:
         headings = [_HEADINGS[name][0] if name in _HEADINGS else name for name in self.columns]
         more = [f"… and {len(self.cuts) - shown:,} more."] if len(self.cuts) > shown else []
         title = f"{_HEADINGS[self.quantity][0] if self.quantity else 'Figures'} by cut"
-        return Summary(title, {}, [*more, self.caption], [["cut", *headings], *self._rows(shown)])
+        rows = self._rows(range(len(self.cuts))[:shown])
+        return Summary(title, {}, [*more, self.caption], [["cut", *headings], *rows])
 
 
 def _one_line(text: str) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def _latex_row(cut: str, *cells: str) -> str:
+    figures = [cell.replace("inf", r"\infty") for cell in cells]
+    row = [cut.replace("-", r"\mbox{--}"), *figures]
+    return " & ".join(cell and f"${cell}$" for cell in row) + r" \\"
 
 
 def _latex(text: str) -> str:

@@ -21,7 +21,7 @@ from .fast import interior, splitting
 from .feasibility import explain_failure, refuse_fixed_blocks
 
 # By the number of free entries: interior point first, and as a fallback.
-_INTERIOR_FIRST, _INTERIOR_AT_ALL = 320, 4000
+_INTERIOR_FIRST, _INTERIOR_AT_ALL = 220, 4000
 _PICOS_FALLBACK = 1000
 
 
@@ -29,7 +29,7 @@ _PICOS_FALLBACK = 1000
 class _Route:
     solver: str
     minimax: Callable[[Standard], Fit]
-    least_squares: Callable[[Standard, float], Fit]
+    least_squares: Callable[[Standard, float, Fit | None], Fit]
 
 
 def recover(
@@ -69,13 +69,15 @@ def recover(
     checks.choice(solver, "solver", SOLVERS)
     weighted = bool(weighted) and m.sigma is not None
     data, zero = weighting(m, weighted), frozen(np.zeros_like(m.gamma))
-    same = Recovery(m, method, weighted, m.gamma, 0, 0, 0, 0, m.gamma, "none", 0, zero, zero)
+    same = Recovery(
+        m, method, weighted, m.gamma, 0.0, 0.0, 0.0, 0.0, m.gamma, "none", 0, zero, zero
+    )
     if m.is_physical:
-        return replace(same, s=0.0, s_lower=0.0, chi2=0.0, chi2_lower=0.0)
+        return same
     if method == "shift":
         return _shift(same, data)
     refuse_fixed_blocks(m, data)
-    attempts = (partial(_solve, same, data, r) for r in _routes(data, method, solver, start))
+    attempts = (partial(_solve, same, data, r) for r in _routes(data, solver, start))
     with monitored(progress):
         try:
             result = first_proved("The recovery", attempts, _gap)
@@ -107,18 +109,14 @@ def as_recovery(data: Measurement | Recovery, solver: str) -> Recovery:
     return data if isinstance(data, Recovery) else recover(data, solver=solver)
 
 
-def _routes(data: Standard, method: str, solver: str, start: Recovery | None) -> Iterator[_Route]:
+def _routes(data: Standard, solver: str, start: Recovery | None) -> Iterator[_Route]:
     unknowns = np.count_nonzero(np.triu(data.scale))
     if solver != "picos":
-        exact = _Route("fast", interior.minimax, interior.least_squares)
+        exact = _Route("fast", interior.minimax, lambda d, box, _: interior.least_squares(d, box))
         if unknowns <= _INTERIOR_FIRST:
             yield exact
-        if first := _warm_start(data, method, start):
-            yield _Route(
-                "fast",
-                partial(splitting.minimax, start=first[0]),
-                partial(splitting.least_squares, start=first[1]),
-            )
+        if warm := _warm_start(data, start):
+            yield _Route("fast", partial(splitting.minimax, start=warm), splitting.least_squares)
         yield _Route("fast", splitting.minimax, splitting.least_squares)
         if _INTERIOR_FIRST < unknowns <= _INTERIOR_AT_ALL:
             yield exact
@@ -128,24 +126,24 @@ def _routes(data: Standard, method: str, solver: str, start: Recovery | None) ->
             f"{unknowns:,}. Use solver='auto'."
         )
     if solver == "picos" or (solver == "auto" and unknowns <= _PICOS_FALLBACK):
-        from .sdp import recovery as sdp
-
-        for retry in (False, True):
-            yield _Route(
-                "picos", partial(sdp.minimax, retry=retry), partial(sdp.least_squares, retry=retry)
-            )
+        yield from map(_picos, (False, True))
 
 
-def _warm_start(data: Standard, method: str, start: Recovery | None) -> tuple[Fit, Fit] | None:
-    if not start or start.method != method or not start.s:
+def _picos(retry: bool) -> _Route:
+    from .sdp import recovery as sdp
+
+    minimax = partial(sdp.minimax, retry=retry)
+    return _Route("picos", minimax, lambda data, box, _: sdp.least_squares(data, box, retry))
+
+
+def _warm_start(data: Standard, start: Recovery | None) -> Fit | None:
+    if not isinstance(start, Recovery) or start.method != "minimax" or not start.s:
         return None
     if start._s_dual.shape != data.K.shape or start._s_dual.dtype != data.K.dtype:
         return None
     m = start.measurement
-    return (
-        Fit(m.convention._to_standard(start.minimax_gamma - m.gamma), start._s_dual),
-        Fit(m.convention._to_standard(start.gamma - m.gamma), start._chi2_dual),
-    )
+    change = m.convention._to_standard(start.minimax_gamma - m.gamma)
+    return Fit(change * (data.scale > 0), start._s_dual)
 
 
 def _physical(data: Standard, fit: Fit) -> Fit:
@@ -161,7 +159,7 @@ def _physical(data: Standard, fit: Fit) -> Fit:
 def _solve(same: Recovery, data: Standard, route: _Route) -> Recovery:
     if same.method == "least_squares":
         report("Recovering: least χ²")
-        fit = _physical(data, route.least_squares(data, math.inf))
+        fit = _physical(data, route.least_squares(data, math.inf, None))
         return _assemble(same, data, fit, fit, route.solver, fit.iterations)
     report("Recovering: least largest deviation")
     first = _physical(data, route.minimax(data))
@@ -170,7 +168,7 @@ def _solve(same: Recovery, data: Standard, route: _Route) -> Recovery:
     second = Fit(first.change, 0 * first.dual)
     if s <= BOX * s_lower:
         report("Recovering: least χ²")
-        second = _physical(data, route.least_squares(data, box("minimax", s_lower)))
+        second = _physical(data, route.least_squares(data, box("minimax", s_lower), first))
         if (largest := np.abs(data.steps(second.change)).max()) > BOX * s:
             share = (largest - BOX * s) / (largest - s)
             second = replace(second, change=second.change + share * (first.change - second.change))

@@ -81,7 +81,9 @@ def scan(
         if method == "optimal":
             return _optimal(recovery, chosen, solver, executor)
         s0, margin = _eigenvector(data, chosen.sides, executor) if found is None else found
-    return Scan(recovery, method, chosen, None if data.sigma is None else frozen(s0), frozen(margin))
+    return Scan(
+        recovery, method, chosen, None if data.sigma is None else frozen(s0), frozen(margin)
+    )
 
 
 def _eigenvector(data: Standard, sides: Array, executor: Executor | None) -> Array:

@@ -9,7 +9,7 @@ from ...core.arrays import Array
 class Anderson:
     """Give `advance` each point with its image; it returns the point to try next."""
 
-    def __init__(self, like: Array, memory: int = 10) -> None:
+    def __init__(self, like: Array, memory: int = 20) -> None:
         size = like.view(float).size
         self.images, self.residuals = np.empty((2, memory, size))
         self.gram = np.empty((memory, memory))
@@ -38,7 +38,7 @@ class Anderson:
         residuals = self.residuals[:used]
         self.gram[slot, :used] = self.gram[:used, slot] = residuals @ residuals[slot]
         gram = self.gram[:used, :used].copy()
-        gram.flat[:: used + 1] += 1e-9 * gram.trace() + 1e-8 * size
+        gram.flat[:: used + 1] += 1e-8 * gram.trace() + 1e-10 * size
         _, mix, failed = lapack.dposv(gram, residuals @ residual)
         if failed:
             return image

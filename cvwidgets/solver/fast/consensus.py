@@ -6,7 +6,7 @@ of the first is the witness. Γ is the matrix nearest to γ, or without error ba
 
 import numpy as np
 
-from ...core.arrays import Array, hermitian
+from ...core.arrays import Array
 from ...core.evaluation import bounds, unlinked
 from ...core.progress import pulse
 from ...core.proofs import Mixture
@@ -19,7 +19,6 @@ from .cone import negative_part
 
 _ITERATIONS = 5000
 _CHECK_EVERY = 20
-TUNE = dict(c=1.0, mem=10)
 
 
 def separate(data: Standard, partitions: Array) -> Separation:
@@ -27,10 +26,9 @@ def separate(data: Standard, partitions: Array) -> Separation:
     mask = unlinked(partitions[0]) * 1.0
     mask = real_part(mask) if data.real else mask
     gamma, K = data.gamma, data.K
-    weights = data.scale**2 * (1 + mask)
     penalty = 1.0 if data.sigma is None else 1 / np.mean(data.scale[data.scale > 0] ** 2)
     point = np.array([gamma * (1 - mask), gamma * mask + K])
-    anderson, due = Anderson(point, TUNE["mem"]), 10
+    anderson, due = Anderson(point, memory=10), 10
     for count in range(1, _ITERATIONS + 1):
         Z = _real_deficit(point[0].real, data.real)
         deficit = np.array([Z, negative_part(point[1])])
@@ -45,19 +43,20 @@ def separate(data: Standard, partitions: Array) -> Separation:
         D = state - mask * (excess - change) / 2
         if count % _CHECK_EVERY == 0:
             pulse()
-            mixture = Mixture(partitions, np.ones(1), D[None], None if data.sigma is None else change)
+            mixture = Mixture(
+                partitions, np.ones(1), D[None], None if data.sigma is None else change
+            )
             if _closed(data, Z, mixture):
                 break
         if count >= due and Z.any():
             due = count + max(10, count // 2)
-            ratio = np.linalg.norm(Z) / (TUNE["c"] * np.linalg.norm(change) + 1e-300)
+            ratio = np.linalg.norm(Z) / (np.linalg.norm(change) + 1e-300)
             if not 0.5 < ratio < 2:
                 ratio = min(max(ratio, 0.01), 100)
                 penalty, point = penalty * ratio, point + deficit * (1 - 1 / ratio)
                 anderson.reset()
                 continue
         point = anderson.advance(point, np.array([gamma + change - D, D + K]) - deficit)
-    TUNE["count"] = count
     return Separation(Z, mixture)
 
 

@@ -61,7 +61,8 @@ class _Path:
         return self.s - self.signs * self.u
 
     def follow(self) -> Fit:
-        for steps in range(_STEPS):
+        steps = 0
+        while (steps := steps + 1) < _STEPS:
             pulse()
             gap = np.vdot(self.W, self.S).real + np.vdot(self.y, self.slack)
             if gap <= _GAP * (self.s if self.free else self.u @ self.u) and self.unmet < 1e-9:
@@ -100,7 +101,9 @@ class _Path:
 
         def longest(du: Array, ds: float, dS: Array, dW: Array, dy: Array) -> float:
             shrink = np.linalg.eigvalsh(np.array([dS, dW]) / roots).min()
-            shrink = min(shrink, ((ds - signs * du) / slack).min(initial=0), (dy / y).min(initial=0))
+            shrink = min(
+                shrink, ((ds - signs * du) / slack).min(initial=0), (dy / y).min(initial=0)
+            )
             return 1 / max(-shrink, 1e-3)
 
         du, ds, dS, dW, dy = guess = direction(np.zeros_like(residual), np.zeros_like(y))

@@ -2,6 +2,10 @@
 
 Each iteration projects on the positive cone (one `eigh`) and then moves each entry on its own, in
 closed form. It stops when the bounds of `core.proofs` meet.
+
+The box of the least-χ² stage is only a thousandth wider than s*, and its multiplier is huge. A
+splitting method would take thousands of iterations to build that up, so we first minimise
+s + εχ² from the minimax solution, steer ε until s is the box, and only then fix the box.
 """
 
 import math
@@ -13,65 +17,92 @@ from ...core.arrays import Array, lowest_eigenvalue, rounding
 from ...core.progress import pulse
 from ...core.proofs import chi2_floor, lift, minimax_floor
 from ...core.standard import Standard
-from ...results.recovery import CHI2_GAP, S_GAP
+from ...results.recovery import BOX, S_GAP
 from ..answers import Fit
 from ..entries import Entries
 from .anderson import Anderson
 from .cone import negative_part
 
-_ITERATIONS = 6000
+_ITERATIONS = 8000
 _CHECK_EVERY = 10
-TUNE = dict(c1=1.0, c2=1.0, c3=1.0, mem=10, band=2.0, over=3e-5, gap=1e-4)
-
-Move = Callable[[Array, float], Array]
+# How far past the box, and past the least χ², the last stage may stop. Both are relative.
+_OVERSHOOT, _CHI2_GAP = 3e-5, 1e-4
 
 
 class _Splitting:
-    """γ° + K + change ⪰ 0, after a diagonal congruence that evens out σ."""
+    """Minimise s + `price`·χ² over physical matrices within s; s is free unless `box` is set.
 
-    def __init__(self, data: Standard) -> None:
+    The positivity condition is scaled by a diagonal congruence that evens out σ.
+    """
+
+    def __init__(self, data: Standard, start: Fit | None, balance: float) -> None:
         rows = data.scale.sum(axis=1) / np.maximum(np.count_nonzero(data.scale, axis=1), 1)
         rows = np.where(rows > 0, rows, rows.max())
-        self.data, self.entries = data, Entries(data.scale)
-        self.weight = 1 / np.sqrt(np.outer(rows, rows))
+        entries, size = Entries(data.scale), len(rows)
+        self.data, self.weight = data, 1 / np.sqrt(np.outer(rows, rows))
         self.H = (data.gamma + data.K) * self.weight
-        self.sigma = self.entries.pack(data.scale * self.weight)
-        self.upper = self.entries.rows * len(rows) + self.entries.cols
-        self.lower = self.entries.cols * len(rows) + self.entries.rows
-
-    def run(
-        self, move: Move, done: Callable[[Fit], bool], penalty: float, balance: float, start: Fit | None
-    ) -> Fit:
-        """Iterate until `done`. The penalty keeps the dual `balance` times the change in size."""
-        H = self.H
-        point = H.copy()
-        if start is not None:
+        self.upper, self.lower = (
+            entries.rows * size + entries.cols,
+            entries.cols * size + entries.rows,
+        )
+        self.measured = self.H.real.take(self.upper)
+        self.sigma = entries.pack(data.scale * self.weight)
+        self.mass = entries.count * self.sigma**2
+        self.price, self.s, self.count, self.balance = 0.0, 0.0, 0, balance
+        self.box: float | None = None
+        self.point, self.due = self.H.copy(), 5
+        self.penalty = -1 / (data.n**2 * lowest_eigenvalue(self.H))
+        if start is not None and start.dual.any():
             change, dual = start.change * self.weight, start.dual / self.weight
-            penalty = np.linalg.norm(dual) / (balance * np.linalg.norm(change))
-            point = H + change - dual / penalty
-        anderson, due = Anderson(H, TUNE["mem"]), 5
-        measured = H.real.take(self.upper)
-        for count in range(1, _ITERATIONS + 1):
-            deficit = negative_part(point)
-            wanted = point.real.take(self.upper) + 2 * deficit.real.take(self.upper) - measured
-            moved = move(wanted, penalty)
-            change = np.zeros(H.size)
-            change[self.upper] = change[self.lower] = moved
-            change = change.reshape(H.shape)
-            if count % _CHECK_EVERY == 0:
-                pulse()
-                fit = Fit(change / self.weight, penalty * deficit * self.weight, count)
-                if done(fit):
+            self.penalty = float(np.linalg.norm(dual) / (balance * np.linalg.norm(change)))
+            self.point, self.due = self.H + change - dual / self.penalty, 50
+        self.anderson = Anderson(self.H)
+
+    def move(self, wanted: Array) -> Array:
+        """The proximal step on the entries, in units of σ."""
+        mass = self.mass + 2 * self.price / self.penalty
+        steps = np.abs(wanted) * (self.mass / mass)
+        s = self.box
+        if s is None:
+            # The best s solves Σ mass·(steps − s)₊ = 1/penalty, which Newton's method ends.
+            s = min(self.s, 0.999 * steps.max())
+            for _ in range(50):
+                active = mass * (steps > s)
+                last, s = s, max((active @ steps - 1 / self.penalty) / (active.sum() or 1), 0.0)
+                if abs(s - last) <= 1e-7 * s:
                     break
-            if count >= due and deficit.any() and moved.any():
-                due = count + max(5, count // 2)
-                ratio = np.linalg.norm(deficit) / (balance * np.linalg.norm(change))
-                if not 1 / TUNE["band"] < ratio < TUNE["band"]:
-                    ratio = min(max(ratio, 0.01), 100)
-                    penalty, point = penalty * ratio, point + deficit * (1 - 1 / ratio)
-                    anderson.reset()
-                    continue
-            point = anderson.advance(point, H + change - deficit)
+        self.s = s
+        return np.copysign(np.minimum(steps, s), wanted)
+
+    def run(self, iterations: int) -> Fit:
+        """Iterate, and return the last iterate with the dual of the objective."""
+        pulse()
+        H, upper = self.H, self.upper
+        for _ in range(iterations):
+            self.count += 1
+            point, penalty, deficit = self.point, self.penalty, negative_part(self.point)
+            wanted = point.real.take(upper) + 2 * deficit.real.take(upper) - self.measured
+            change = np.zeros(H.size)
+            change[upper] = change[self.lower] = self.sigma * self.move(wanted / self.sigma)
+            change = change.reshape(H.shape)
+            if not (self.count >= self.due and self.rebalance(deficit, change)):
+                self.point = self.anderson.advance(point, H + change - deficit)
+        return Fit(change / self.weight, penalty * deficit * self.weight, self.count)
+
+    def rebalance(self, deficit: Array, change: Array) -> bool:
+        """Set the penalty so that the scaled dual is `balance` times the size of the change."""
+        self.due = self.count + max(5, self.count // 2)
+        ratio = np.linalg.norm(deficit) / (self.balance * np.linalg.norm(change) + 1e-300)
+        if 1 / 1.5 < ratio < 1.5 or not ratio:
+            return False
+        ratio = min(max(ratio, 0.01), 100)
+        self.penalty, self.point = self.penalty * ratio, self.point + deficit * (1 - 1 / ratio)
+        self.anderson.reset()
+        return True
+
+    def until(self, done: Callable[[Fit], bool]) -> Fit:
+        while not done(fit := self.run(_CHECK_EVERY)) and self.count < _ITERATIONS:
+            pass
         return fit
 
     def physical(self, fit: Fit) -> Array | None:
@@ -82,54 +113,62 @@ class _Splitting:
 
 def minimax(data: Standard, start: Fit | None = None) -> Fit:
     """The least largest deviation."""
-    splitting = _Splitting(data)
-    sigma, s = splitting.sigma, 0.0
-    mass = splitting.entries.count * sigma**2
-
-    def move(wanted: Array, penalty: float) -> Array:
-        # The best s solves Σ mass·(|wanted|/σ − s)₊ = 1/penalty, which Newton's method ends.
-        nonlocal s
-        steps = np.abs(wanted) / sigma
-        s = min(s, 0.999 * steps.max())
-        for _ in range(50):
-            active = mass * (steps > s)
-            previous, s = s, max((active @ steps - 1 / penalty) / max(active.sum(), 1e-300), 0.0)
-            if abs(s - previous) <= 1e-9 * s:
-                break
-        return np.copysign(np.minimum(steps, s) * sigma, wanted)
-
+    splitting = _Splitting(data, start, 2.5)
     lower: tuple[float, Array] = (0.0, np.zeros_like(data.K))
     upper: tuple[float, Array] = (math.inf, np.zeros_like(data.gamma))
 
     def done(fit: Fit) -> bool:
         nonlocal lower, upper
         lower = max(lower, (minimax_floor(data, fit.dual), fit.dual), key=lambda pair: pair[0])
-        near = abs(s - lower[0]) < 3 * S_GAP * s or fit.iterations == _ITERATIONS
+        near = abs(splitting.s - lower[0]) < 3 * S_GAP * lower[0] or fit.iterations >= _ITERATIONS
         if near and (change := splitting.physical(fit)) is not None:
             upper = min(upper, (np.abs(data.steps(change)).max(), change), key=lambda pair: pair[0])
         return upper[0] - lower[0] <= 0.9 * S_GAP * lower[0]
 
-    penalty = 1 / (data.n**2 * -lowest_eigenvalue(splitting.H))
-    fit = splitting.run(move, done, penalty, TUNE["c1"], start)
-    return Fit(upper[1], lower[1], fit.iterations)
+    splitting.until(done)
+    return Fit(upper[1], lower[1], splitting.count)
 
 
-def least_squares(data: Standard, box: float, start: Fit | None = None) -> Fit:
-    """The least χ² with no entry further than `box` σ."""
-    splitting = _Splitting(data)
-    stiffness = 2 / (splitting.entries.count * splitting.sigma**2)
-    limit = box * splitting.sigma
-
-    def move(wanted: Array, penalty: float) -> Array:
-        return np.minimum(np.maximum(wanted * (penalty / (penalty + stiffness)), -limit), limit)
+def least_squares(data: Standard, box: float, start: Fit | None) -> Fit:
+    """The least χ² with no entry further than `box` σ. A finite box needs the minimax fit."""
+    if start is None:
+        splitting = _Splitting(data, None, 1.0)
+        splitting.price, splitting.penalty, overshoot = 1.0, 2.0, 0.0
+    else:
+        splitting = _steered(data, box, start)
+        # The caller pulls back whatever passes 1.001 times the minimax fit's s, at a cost in χ².
+        spare = BOX * np.abs(data.steps(start.change)).max() / box - 1
+        overshoot = min(spare + 1e-6, _OVERSHOOT)
+    splitting.box = box
+    splitting.anderson.reset()
 
     def done(fit: Fit) -> bool:
-        least = chi2_floor(data, fit.dual, box)
-        if abs(data.chi2(fit.change) - least) > TUNE["gap"] * least:
+        least = chi2_floor(data, fit.dual / splitting.price, box)
+        if abs(data.chi2(fit.change) - least) > _CHI2_GAP * least:
             return False
         if (change := splitting.physical(fit)) is None:
             return False
-        inside = np.abs(data.steps(change)).max() <= box * (1 + TUNE["over"])
-        return bool(inside and data.chi2(change) - least <= TUNE["gap"] * least)
+        inside = np.abs(data.steps(change)).max() <= box * (1 + overshoot)
+        return bool(inside and data.chi2(change) - least <= _CHI2_GAP * least)
 
-    return splitting.run(move, done, 1.0, TUNE["c2" if math.isfinite(box) else "c3"], start)
+    fit = splitting.until(done)
+    return Fit(fit.change, fit.dual / splitting.price, fit.iterations)
+
+
+def _steered(data: Standard, box: float, start: Fit) -> _Splitting:
+    """An iteration on s + εχ² whose s is near `box`. s − s* grows about as a power of ε."""
+    size = np.vdot(data.scale, np.abs(start.dual.real))
+    splitting = _Splitting(data, Fit(start.change, start.dual / size), 4.0)
+    splitting.price = box / (50 * data.chi2(start.change))
+    least = box / BOX
+    splitting.run(40)
+    for _ in range(8):
+        fit = splitting.run(30)
+        # What the iterate lacks in positivity, priced by the dual, corrects s to first order.
+        s = splitting.s - np.vdot(fit.dual, data.gamma + data.K + fit.change).real
+        ratio = (box - least) / max(s - least, (box - least) / 4)
+        if abs(math.log(ratio)) < 0.1:
+            break
+        splitting.price *= ratio**0.7
+        splitting.anderson.reset()
+    return splitting

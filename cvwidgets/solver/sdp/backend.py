@@ -69,7 +69,9 @@ def spread(
     size = entries.size * (1 if real else 2)
     values = np.broadcast_to(scale, len(entries))
     if congruence is not None:
-        matrices = (congruence @ entries.unpack(row) @ dagger(congruence) for row in np.diag(values))
+        matrices = (
+            congruence @ entries.unpack(row) @ dagger(congruence) for row in np.diag(values)
+        )
         basis = cvxopt.matrix(np.array([embed(m, real).ravel() for m in matrices]).T)
     else:
         offsets = np.arange(0, size, entries.size)[:, None]

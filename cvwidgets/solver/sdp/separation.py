@@ -11,7 +11,6 @@ import numpy as np
 import picos
 
 from ...core.arrays import Array
-from ...core.evaluation import unlinked
 from ...core.proofs import Mixture
 from ...core.standard import Standard
 from ...core.symplectic import commutator, quadratures, real_part
@@ -56,7 +55,9 @@ def separate(data: Standard, partitions: Array, retry: bool) -> Separation:
     return Separation(backend.dual(above, True, T), Mixture(partitions, shares, parts, change))
 
 
-def _block(problem: Any, data: Standard, modes: Array, weight: Any, name: str) -> tuple[Any, Entries]:
+def _block(
+    problem: Any, data: Standard, modes: Array, weight: Any, name: str
+) -> tuple[Any, Entries]:
     """Add one group's variables and their physicality; return them and their place in γ."""
     local = np.ones((2 * len(modes),) * 2)
     local = real_part(local) if data.real else local
@@ -67,8 +68,3 @@ def _block(problem: Any, data: Standard, modes: Array, weight: Any, name: str) -
     K = picos.Constant(backend.embed(commutator(len(modes), data.real), data.real))
     problem.add_constraint(backend.spread(x, entries, 1.0, data.real) + weight * K >> 0)
     return x, Entries(pattern)
-
-
-def unknowns(data: Standard, partitions: Array) -> int:
-    """About how many variables the model has."""
-    return sum(int(unlinked(partition).sum()) for partition in partitions) // (4 if data.real else 2)
