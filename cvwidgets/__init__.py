@@ -1,8 +1,123 @@
+"""Recover physical covariance matrices and certify continuous-variable entanglement.
+
+>>> import cvwidgets as cv
+>>> m = cv.examples.four_mode()
+>>> round(cv.certify(m, "14|23").sigmas, 2)
+6.0
+
+The names here, and those of `states` and `examples`, are the public interface. The widgets are
+imported on first use, so scripts load neither ipywidgets nor bqplot.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from . import examples, states
-from .core.measurement import Measurement
+from ._version import __version__
 from .core.conventions import Convention
-from .core.errors import *
+from .core.cuts import Cut
+from .core.errors import (
+    ConsistencyWarning,
+    ConventionWarning,
+    ConvergenceWarning,
+    DataWarning,
+    InfeasibleError,
+    InputError,
+    LimitError,
+    SolverError,
+)
+from .core.measurement import Measurement
+from .io.loading import load, parse
+from .io.saving import reopen, save
+from .results.analysis import Analysis, compare
+from .results.certificate import Certificate, Certificates
+from .results.consistency import Consistency
+from .results.gme import GME
+from .results.inequality import Inequality
+from .results.recovery import Recovery
+from .results.scan import Scan
+from .results.sweep import Sweep
+from .results.table import Table
+from .results.verdict import Verdict
+from .results.witness import Witness
+from .solver.analysing import analyze
+from .solver.certifying import certify, consistency
 from .solver.recovering import recover
 from .solver.scanning import scan
-from .solver.witnesses import witness, gme
-from .solver.certifying import certify, consistency
+from .solver.sweeping import monte_carlo, sweep
+from .solver.witnesses import gme, witness
+from .views.report import report
+
+if _TYPE_CHECKING:
+    from .widgets.editor import MatrixEditor
+    from .widgets.explorer import Explorer
+    from .widgets.lattice import BipartitionLattice
+    from .widgets.playground import Playground
+    from .widgets.witness import WitnessExplorer
+
+_WIDGETS = {
+    "BipartitionLattice": "lattice",
+    "Explorer": "explorer",
+    "MatrixEditor": "editor",
+    "Playground": "playground",
+    "WitnessExplorer": "witness",
+}
+
+__all__ = [
+    "GME",
+    "Analysis",
+    "BipartitionLattice",
+    "Certificate",
+    "Certificates",
+    "Consistency",
+    "ConsistencyWarning",
+    "Convention",
+    "ConventionWarning",
+    "ConvergenceWarning",
+    "Cut",
+    "DataWarning",
+    "Explorer",
+    "Inequality",
+    "InfeasibleError",
+    "InputError",
+    "LimitError",
+    "MatrixEditor",
+    "Measurement",
+    "Playground",
+    "Recovery",
+    "Scan",
+    "SolverError",
+    "Sweep",
+    "Table",
+    "Verdict",
+    "Witness",
+    "WitnessExplorer",
+    "__version__",
+    "analyze",
+    "certify",
+    "compare",
+    "consistency",
+    "examples",
+    "gme",
+    "load",
+    "monte_carlo",
+    "parse",
+    "recover",
+    "reopen",
+    "report",
+    "save",
+    "scan",
+    "states",
+    "sweep",
+    "witness",
+]
+
+
+def __getattr__(name: str) -> type:
+    if name not in _WIDGETS:
+        raise AttributeError(f"module 'cvwidgets' has no attribute {name!r}")
+    return getattr(_import_module(f".widgets.{_WIDGETS[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

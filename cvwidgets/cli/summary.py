@@ -1,0 +1,40 @@
+"""The figures of an analysis as plain JSON, for other programs."""
+
+import json
+import math
+from typing import Any
+
+from ..results.analysis import Analysis
+
+
+def _fields(result: Any, *names: str) -> dict[str, Any] | None:
+    return None if result is None else {name: _plain(getattr(result, name)) for name in names}
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no NaN, which becomes null, and no infinity, which becomes a string."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value
+
+
+def as_json(analysis: Analysis) -> str:
+    """One object; a part that does not apply is null."""
+    verdict, table = analysis.verdict, analysis.table()
+    rows = zip(table.cuts, *table.columns.values(), strict=True)
+    names = "n", "ordering", "vacuum", "assumed", "labels", "has_xp", "dof", "physicality"
+    summary = {
+        "verdict": vars(verdict) | {"claims": [vars(claim) for claim in verdict.claims]},
+        "threshold": analysis.threshold,
+        "measurement": _fields(analysis.measurement, *names),
+        "recovery": _fields(
+            analysis.recovery, "method", "s", "s_lower", "chi2", "converged", "gamma"
+        ),
+        "consistency": _fields(analysis.consistency, "consistent", "s", "p_s", "chi2", "p_chi2"),
+        "scan": _fields(analysis.scan, "method", "exhaustive", "weakest"),
+        "cuts": [dict(zip(["cut", *table.columns], map(_plain, row), strict=True)) for row in rows],
+        "gme": _fields(analysis.gme, "s0", "margin", "upper", "converged"),
+        "gme_certificate": _fields(analysis.gme_certificate, "sigmas", "p_value", "distance"),
+    }
+    return json.dumps(summary, indent=1, allow_nan=False)

@@ -1,0 +1,1 @@
+"""The Jupyter widgets. This is the only package that imports ipywidgets and bqplot."""

@@ -1,0 +1,96 @@
+"""What all of our widgets share."""
+
+from typing import Any
+
+import anywidget
+import ipywidgets
+import traitlets
+
+from ..core.display import Summary
+from ..core.errors import InputError
+from ..views.assets import asset
+from .runner import STATE, Runner, describe
+
+
+def synced(default: Any = None) -> Any:
+    """A private trait that carries state to the page."""
+    return traitlets.Any(default).tag(sync=True)
+
+
+def refuse_unknown(widget: type[traitlets.HasTraits], options: dict[str, Any]) -> None:
+    """Traitlets only warns of a misspelt keyword."""
+    known = widget.class_trait_names()
+    for name in options.keys() - set(known):
+        own = sorted(set(known) - set(ipywidgets.VBox.class_trait_names()))
+        public = ", ".join(trait for trait in own if not trait.startswith("_"))
+        raise TypeError(f"{widget.__name__} has no option {name!r}. It has: {public}.")
+
+
+def with_summary(bundle: Any, summary: Summary) -> Any:
+    """Add what a reader sees where there is no kernel, as on GitHub."""
+    data = bundle[0] if isinstance(bundle, tuple) else bundle
+    if data is not None:
+        data.update({"text/plain": summary.text(), "text/html": summary.html()})
+    return bundle
+
+
+class View(anywidget.AnyWidget):
+    """An anywidget whose page sends requests as {"type": name}, served by `_on_<name>`."""
+
+    _css = asset("style.css")
+    _stale = synced(False)
+    _error = synced("")
+    _progress = synced()
+
+    def __init__(self, background: bool | None = None, **traits: Any) -> None:
+        self._runner = Runner(self, background)
+        self.comm = None
+        refuse_unknown(type(self), traits)
+        super().__init__()
+        self.on_msg(self._receive)
+
+    def _configure(self, **traits: Any) -> None:
+        """Set traits in the order given, since each is checked against the ones before."""
+        try:
+            for name, value in traits.items():
+                setattr(self, name, value)
+        except Exception:
+            self.close()
+            raise
+
+    def _receive(self, _: object, content: dict[str, Any], buffers: list[memoryview]) -> None:
+        request = dict(content)
+        handler = getattr(self, f"_on_{request.pop('type', None)}", None)
+        with STATE:
+            try:
+                if handler:
+                    handler(**request, **({"buffers": buffers} if buffers else {}))
+            except Exception as error:
+                self._error = describe(error)
+
+    def _on_cancel(self) -> None:
+        self._runner.cancel()
+
+    def set_state(self, sync_data: dict[str, Any]) -> None:
+        """Take changes from the page. One that no longer fits the data is turned back."""
+        with STATE:
+            try:
+                super().set_state(sync_data)
+            except (InputError, traitlets.TraitError):
+                self.send_state([name for name in sync_data if name in self.keys])
+
+    def wait(self, timeout: float | None = None) -> bool:
+        """Block until the background work has ended. False after a timeout."""
+        return self._runner.wait(timeout=timeout)
+
+    def close(self) -> None:
+        """End the work in progress and remove the widget."""
+        if hasattr(self, "_runner"):
+            self._runner.cancel()
+        super().close()
+
+    def _summary(self) -> Summary:
+        return Summary(type(self).__name__, {})
+
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        return with_summary(super()._repr_mimebundle_(**options), self._summary())

@@ -1,0 +1,131 @@
+"""One bqplot chart in a card that matches the other widgets."""
+
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+import bqplot
+import ipywidgets
+import numpy as np
+
+from ..core.arrays import Array
+
+BLUE, ORANGE, GREY, PINK = "#2c7bce", "#e27824", "#8a8f98", "#d6336c"
+_SIGNS = {"circle": "●", "square": "■", "diamond": "◆"}
+
+
+def symbol(letter: str, meaning: str, below: str = "", after: str = "") -> str:
+    """A typeset symbol with its explanation on hover, as HTML."""
+    parts = f"<i>{letter}</i>{f'<sub>{below}</sub>' if below else ''}{after}"
+    return f'<abbr class="cv-symbol" title="{escape(meaning)}">{parts}</abbr>'
+
+
+class Chart(ipywidgets.VBox):
+    """Two series of points, told apart by shape and colour, with dashed levels and a ring."""
+
+    def __init__(self, joined: bool = False, log_x: bool = False, height: int = 190) -> None:
+        self.x = bqplot.LogScale() if log_x else bqplot.LinearScale()
+        self.y = bqplot.LinearScale()
+        scales = {"x": self.x, "y": self.y}
+        self.series = [
+            bqplot.Scatter(scales=scales, colors=[colour], marker=marker, stroke_width=0)
+            for colour, marker in ((BLUE, "circle"), (ORANGE, "square"))
+        ]
+        self.line = bqplot.Lines(scales=scales, colors=[BLUE], visible=joined)
+        self.levels = bqplot.Lines(
+            scales=scales, colors=[GREY], line_style="dashed", stroke_width=1.2
+        )
+        self.ring = bqplot.Scatter(scales=scales, colors=[PINK], fill=False, default_size=170)
+        self.x_axis = bqplot.Axis(scale=self.x, grid_lines="none", label_offset="32px")
+        self.y_axis = bqplot.Axis(
+            scale=self.y, orientation="vertical", num_ticks=5, tick_format="~g"
+        )
+        self.figure = bqplot.Figure(
+            marks=[self.levels, self.line, self.ring, *self.series[::-1]],
+            axes=[self.x_axis, self.y_axis],
+            fig_margin={"top": 8, "right": 14, "bottom": 40, "left": 46},
+            layout={"width": "100%", "height": f"{height}px", "margin": "0"},
+            background_style={"fill": "transparent"},
+            padding_y=0,
+            display_toolbar=False,
+        )
+        self.heading = ipywidgets.HTML()
+        super().__init__([self.heading, self.figure], layout={"flex": "1 1 320px"})
+        self.add_class("cv-card")
+
+    def draw(
+        self,
+        title: str,
+        x_label: str,
+        x: Array,
+        series: dict[str, Array],
+        levels: Sequence[float] = (),
+        level_name: str = "",
+        names: Sequence[str] | None = None,
+    ) -> None:
+        """`title`, `level_name` and the keys of `series` are HTML of our own making."""
+        keys = [
+            f'<span style="color:{mark.colors[0]}">{_SIGNS[mark.marker]}</span> {name}'
+            for mark, name in zip(self.series, series, strict=False)
+            if name
+        ] + [f"╌ {level_name}"] * bool(level_name)
+        legend = "".join(f' <span class="cv-key">{key}</span>' for key in keys)
+        self.heading.value = f"<strong>{title}</strong>{legend}"
+        # An infinite value would ruin the scale, so it is drawn at the edge.
+        values = np.concatenate([*series.values(), levels])
+        finite = values[np.isfinite(values)]
+        ticks = _ticks(*((finite.min(), finite.max()) if len(finite) else (0.0, 1.0)))
+        if isinstance(self.x, bqplot.LogScale):
+            ends = [x.min() / 1.3, x.max() * 1.3]
+        else:
+            pad = max(np.ptp(x) / 40, np.ptp(x) / max(2 * len(x) - 2, 1)) or 0.5 if len(x) else 0
+            ends = [x.min(initial=np.inf) - pad, x.max(initial=-np.inf) + pad] if len(x) else [0, 1]
+        pad = (ticks[-1] - ticks[0]) / 25
+        _set(self.x, min=float(ends[0]), max=float(ends[1]), allow_padding=False)
+        _set(self.y, min=float(ticks[0] - pad), max=float(ticks[-1] + pad), allow_padding=False)
+        _set(self.y_axis, tick_values=ticks, num_ticks=None)
+        labels = None if names is None else dict(zip(x.tolist(), names, strict=True))
+        whole = x[:: max(1, len(x) // 5)] if x.dtype.kind == "i" and len(x) <= 20 else None
+        at = x if names is not None else x if whole is not None and len(x) <= 12 else whole
+        _set(self.x_axis, label=x_label, tick_values=at, tick_labels=labels)
+        _set(self.x_axis, tick_format="~s" if isinstance(self.x, bqplot.LogScale) else "~g")
+        columns = [np.clip(y, ticks[0], ticks[-1]) for y in series.values()]
+        for k, mark in enumerate(self.series):
+            points = {"x": x, "y": columns[k]} if k < len(columns) else {"x": x[:0], "y": x[:0]}
+            _set(mark, **points, default_size=44 if len(x) <= 40 else 12)
+        if self.line.visible:
+            _set(self.line, x=x, y=columns[0])
+        _set(self.levels, x=ends, y=[[level] * 2 for level in levels] or [np.nan] * 2)
+
+    def highlight(self, x: Sequence[float], y: Sequence[float]) -> None:
+        """Ring these points."""
+        _set(self.ring, x=x, y=np.clip(y, self.y.min, self.y.max))
+
+    def outdate(self, stale: bool) -> None:
+        """Fade the chart, or bring it back."""
+        (self.add_class if stale else self.remove_class)("cv-stale")
+
+    def close(self) -> None:
+        """Close the chart with all its parts."""
+        if self.comm is not None:
+            parts = [*self.figure.marks, *self.figure.axes, self.x, self.y, *self.children]
+            super().close()
+            for part in parts:
+                part.close()
+
+
+def _set(widget: Any, **values: Any) -> None:
+    """Send what has changed, in one message."""
+    with widget.hold_sync():
+        for name, value in values.items():
+            if not np.array_equal(getattr(widget, name), value):
+                setattr(widget, name, value)
+
+
+def _ticks(least: float, most: float) -> Array:
+    """Round values that span the range."""
+    if most - least <= 1e-6 * max(abs(least), abs(most), 1e-6):
+        least, most = least - (abs(least) / 10 or 1), most + (abs(most) / 10 or 1)
+    power = 10.0 ** np.floor(np.log10((most - least) / 4))
+    step = next(k * power for k in (1, 2, 5, 10) if (most - least) / (k * power) <= 5)
+    return step * np.arange(np.floor(least / step), np.ceil(most / step) + 0.5)

@@ -1,0 +1,106 @@
+"""The Explorer's four charts."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.cuts import Cut
+from ..results.analysis import Analysis
+from ..results.recovery import Recovery
+from ..results.scan import eigenvector_witness
+from .chart import Chart, symbol
+
+_S0 = symbol("s", "The paper's violation (B − G)/σ. A figure of merit, not a significance.", "0")
+_SIGMA = symbol("σ", "One standard deviation.")
+_MEASURED = symbol("γ", "The covariance matrix as measured.", after="°")
+_RECOVERED = symbol("γ", "The physical covariance matrix recovered from it.", after="*")
+_H = symbol("h", "The weight of each mode's x in the eigenvector witness.")
+_G = symbol("g", "The weight of each mode's p in the eigenvector witness.")
+_MOST_POINTS, _NAMED_CUTS = 200, 7
+
+
+def _thinned(values: Array) -> tuple[Array, Array]:
+    """Evenly spaced ranks, both ends included, and where the values of those ranks stand."""
+    ranks = np.unique(np.linspace(0, len(values) - 1, min(len(values), _MOST_POINTS)).astype(int))
+    return ranks + 1, np.argsort(values, kind="stable")[ranks]
+
+
+class Charts:
+    """The spectrum, the deviations, s₀ by cut, and h and g of the selected cut."""
+
+    def __init__(self, select: Callable[[Cut], None]) -> None:
+        self.all = self.spectrum, self.deviations, self.cuts, self.vectors = [
+            Chart() for _ in range(4)
+        ]
+        self.analysis: Analysis | None = None
+        self.places = np.arange(0)
+
+        def clicked(_: Any, event: dict[str, Any]) -> None:
+            if self.analysis and event["data"]["index"] < len(self.places):
+                select(self.analysis.scan.cuts[int(self.places[event["data"]["index"]])])
+
+        for mark in self.cuts.series:
+            mark.on_element_click(clicked)
+
+    def show(self, analysis: Analysis, threshold: float, selected: Cut | None) -> None:
+        """Redraw what has changed."""
+        if not self.analysis or self.analysis.recovery is not analysis.recovery:
+            self._show_recovery(analysis.recovery)
+        self.analysis, scan, other = analysis, analysis.scan, analysis.comparison
+        scores, few = scan._scores, len(scan) <= _NAMED_CUTS
+        x, self.places = (np.arange(len(scan)),) * 2 if few else _thinned(scores)
+        series = {"" if other is None else scan.recovery._name: scores[self.places]}
+        if other is not None:
+            series[f"{other.recovery._name} "] = other._scores[self.places]
+        title, level = ("Margin", 0.0) if scan.s0 is None else (_S0, threshold)
+        self.cuts.draw(
+            f"{title} by cut",
+            "cut" if few else "cuts, weakest first",
+            x,
+            series,
+            [level],
+            "" if scan.s0 is None else "threshold",
+            list(scan.cuts) if few else None,
+        )
+        self.select(selected)
+        for chart in self.all:
+            chart.outdate(False)
+        for chart in (self.cuts, self.vectors):
+            chart.layout.display = None if len(scan) else "none"
+
+    def _show_recovery(self, r: Recovery) -> None:
+        m = r.measurement
+        self.spectrum.draw(
+            "Symplectic spectrum",
+            "eigenvalue, least first",
+            np.arange(1, m.n + 1),
+            {_RECOVERED: r.symplectic_spectrum, _MEASURED: m.symplectic_spectrum},
+            [m.vacuum],
+            "vacuum",
+        )
+        known = m.sigma > 0 if m.sigma is not None and m.dof else np.ones_like(m.gamma)
+        deviations = r._in_sigmas[np.triu(known) > 0]
+        x, places = _thinned(deviations)
+        bounded = r.s > 0 and r.method == "minimax" and (r.weighted or not m.dof)
+        self.deviations.draw(
+            f"Deviations {_RECOVERED} − {_MEASURED}" + (f" in {_SIGMA}" if m.dof else ""),
+            "independent entries, sorted",
+            x,
+            {"": deviations[places]},
+            [-r.s, r.s] if bounded else [0.0],
+            "bound" if bounded else "",
+        )
+
+    def select(self, cut: Cut | None) -> None:
+        """Ring a cut, and show its h and g."""
+        if self.analysis is None or cut is None or cut not in (scan := self.analysis.scan):
+            return
+        k, scores = scan.cuts.index(cut), scan._scores
+        x = k if len(scan) <= _NAMED_CUTS else 1 + int((scores < scores[k]).sum())
+        self.cuts.highlight([x], [scores[k]])
+        h, g = eigenvector_witness(scan.recovery, cut)._coefficients
+        series = {f"|{_H}|": abs(h), f"|{_G}|": abs(g)} if np.iscomplexobj(h) else {_H: h, _G: g}
+        name = cut.short if len(cut.short) <= 24 else "the selected cut"
+        self.vectors.draw(f"Eigenvector for {name}", "mode", np.arange(1, cut.n + 1), series, [0.0])

@@ -1,0 +1,226 @@
+"""Sliders for a simulated experiment, with the Explorer following them."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import ipywidgets
+import numpy as np
+import traitlets
+
+from .. import states
+from ..core.display import Summary
+from ..core.measurement import Measurement
+from ..results.sweep import Sweep
+from ..solver.sweeping import sweep
+from ..views.assets import asset
+from .base import View, refuse_unknown, synced, with_summary
+from .chart import Chart, symbol
+from .explorer import Explorer
+from .runner import Step
+
+_STATES: dict[str, tuple[str, Callable[[int, float], Measurement]]] = {
+    "ghz": ("GHZ", states.ghz),
+    "two_mode_squeezed": ("two-mode squeezed", lambda _, db: states.two_mode_squeezed(db)),
+    "cluster": (
+        "linear cluster",
+        lambda n, db: states.cluster(np.eye(n, k=1) + np.eye(n, k=-1), db),
+    ),
+    "comb": ("frequency comb", states.comb),
+    "random": ("random", partial(states.random, seed=0)),
+    "werner_wolf": ("Werner–Wolf", lambda *_: states.werner_wolf()),
+    "thermal": ("thermal", lambda n, _: states.thermal(n, 0.5)),
+    "vacuum": ("vacuum", lambda n, _: states.vacuum(n)),
+}
+_UNUSED = {
+    "two_mode_squeezed": ["modes"],
+    "werner_wolf": ["modes", "db"],
+    "thermal": ["db"],
+    "vacuum": ["db"],
+}
+_QUESTIONS = {"loss": "How much loss does it survive?", "samples": "How many samples for 5 σ?"}
+_CLAIMS = {"gme": "GME", "1|rest": "entanglement of mode 1", "half": "entanglement of the halves"}
+_STATE_CONTROLS: list[dict[str, Any]] = [
+    {"name": "state", "label": "State", "options": [[k, v[0]] for k, v in _STATES.items()]},
+    {"name": "modes", "label": "Modes", "stops": list(range(2, 11)), "unit": ""},
+    {"name": "db", "label": "Squeezing", "stops": [k / 2 for k in range(31)], "unit": " dB"},
+    {"name": "loss", "label": "Loss", "stops": [k / 100 for k in range(101)], "unit": ""},
+    {
+        "name": "sigma",
+        "label": "Error σ",
+        "stops": [0, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1],
+        "unit": "",
+    },
+    {"name": "seed", "label": "Noise seed", "stops": list(range(20)), "unit": ""},
+]
+_SWEEP_CONTROLS = [
+    {"name": "question", "label": "Question", "options": list(_QUESTIONS.items())},
+    {"name": "claim", "label": "Claim", "options": list(_CLAIMS.items())},
+]
+
+
+class _Controls(View):
+    """A form for some traits of its owner."""
+
+    _esm = asset("controls.js")
+    _title = synced("")
+    _controls = synced([])
+    _values = synced({})
+    _disabled = synced([])
+    _answer = synced("")
+
+    def __init__(self, owner: Any, title: str, controls: Any, background: bool | None) -> None:
+        self._owner = owner
+        super().__init__(background)
+        self._title, self._controls = title, controls
+        owner.observe(self._show, [control["name"] for control in controls])
+        self._show()
+
+    def _show(self, _: Any = None) -> None:
+        self._values = {c["name"]: getattr(self._owner, c["name"]) for c in self._controls}
+
+    def _on_set(self, name: str, value: Any) -> None:
+        if name in self._values:
+            setattr(self._owner, name, value)
+
+
+class Playground(ipywidgets.VBox):
+    """Choose a state and an experiment, and watch the Explorer and a sweep follow.
+
+    All parameters but `background` are settable and observable. The data are simulated.
+
+    Parameters
+    ----------
+    state : str
+        "ghz", "two_mode_squeezed", "cluster", "comb", "random", "werner_wolf", "thermal", "vacuum".
+    modes, db, loss
+        The number of modes, the squeezing in dB, and the fraction of light lost.
+    sigma : float
+        The error of each entry; 0 gives the exact state.
+    seed : int
+    question : {"loss", "samples"}
+        What the sweep varies. It uses the exact matrix with error bars: a typical experiment.
+    claim : {"gme", "1|rest", "half"}
+    """
+
+    state = traitlets.Enum(list(_STATES), "ghz")
+    modes = traitlets.Int(3, min=2, max=10)
+    db = traitlets.Float(6.0, min=0.0, max=30.0)
+    loss = traitlets.Float(0.1, min=0.0, max=1.0)
+    sigma = traitlets.Float(0.01, min=0.0, max=10.0)
+    seed = traitlets.Int(0, min=0)
+    question = traitlets.Enum(list(_QUESTIONS), "loss")
+    claim = traitlets.Enum(list(_CLAIMS), "gme")
+
+    def __init__(
+        self, state: str = "ghz", *, background: bool | None = None, **traits: Any
+    ) -> None:
+        refuse_unknown(type(self), traits)
+        super().__init__(state=state, **traits)
+        self._result: Sweep | None = None
+        self._form = _Controls(self, "Simulated experiment", _STATE_CONTROLS, background)
+        self._asking = _Controls(self, "Sweep", _SWEEP_CONTROLS, background)
+        self._charts = {name: Chart(True, name == "samples", 220) for name in _QUESTIONS}
+        for chart in self._charts.values():
+            chart.layout.flex = "none"
+        self.explorer = Explorer(self._measure(), background=background)
+        self.children = [self._form, self.explorer, self._asking, *self._charts.values()]
+        self.add_class("cv-stack")
+        self.observe(self._simulate, [control["name"] for control in _STATE_CONTROLS])
+        self.observe(self._sweep, ["state", "modes", "db", "loss", "sigma", "question", "claim"])
+        self._sweep()
+
+    @property
+    def exact(self) -> Measurement:
+        """The state after loss, without errors."""
+        return states.loss(_STATES[self.state][1](self.modes, self.db), self.loss)
+
+    @property
+    def sweep(self) -> Sweep | None:
+        """The sweep on show, once it is ready. None if it failed or was cancelled."""
+        self._asking.wait()
+        return self._result
+
+    def _measure(self) -> Measurement:
+        self._form._disabled = _UNUSED.get(self.state, [])
+        exact = self.exact
+        if not self.sigma:
+            return exact
+        return states.simulate(exact, self.sigma, xp=not exact._standard.real, seed=self.seed)
+
+    def _simulate(self, _: Any) -> None:
+        self.explorer.measurement = self._measure()
+
+    def _sweep(self, _: Any = None) -> None:
+        question, chart, sigma = self.question, self._charts[self.question], self.sigma
+        pure, exact = _STATES[self.state][1](self.modes, self.db), self.exact
+        claim = f"1-{pure.n // 2}|rest" if self.claim == "half" else self.claim
+        name = _CLAIMS["1|rest" if pure.n == 2 else self.claim]
+        measure = partial(states.simulate, xp=not exact._standard.real, noise=False)
+        self._result, self._asking._stale = None, True
+        for other in self._charts.values():
+            other.outdate(True)
+            other.layout.display = None if other is chart else "none"
+
+        def make(value: float) -> Measurement:
+            if question == "samples":
+                return measure(exact, samples=round(value))
+            lossy = states.loss(pure, value)
+            return measure(lossy, sigma) if sigma else lossy
+
+        def job() -> Iterator[Step]:
+            self.explorer.wait()
+            values = np.linspace(0, 1, 21) if question == "loss" else np.logspace(1, 7, 25).round()
+            result = sweep(make, values, claim)
+            level = 5.0 if question == "samples" else 3.0 if sigma else 1e-4
+            if (k := result._bracket(level)) is not None:
+                result = result._merged(
+                    sweep(make, np.linspace(values[k], values[k + 1], 7)[1:-1], claim)
+                )
+            yield partial(self._show, result, question, level, name)
+
+        self._asking._runner.start(job)
+
+    def _show(self, result: Sweep, question: str, level: float, name: str) -> None:
+        chart, crossing = self._charts[question], result.crossing(level)
+        sigmas = result.quantity == "sigmas"
+        name, at = name[0].upper() + name[1:], f" at {level:g} σ" if sigmas else ""
+        if crossing is None:
+            everywhere = "throughout" if result.figures[0] > level else "nowhere in this range"
+            answer = f"{name} is shown{at} {everywhere}."
+        elif question == "loss":
+            answer = f"{name} is shown{at} up to about {crossing:.0%} loss."
+        else:
+            count = float(f"{crossing:.2g}")
+            answer = f"{name} needs about {count:,.0f} samples of each entry for {level:g} σ."
+        self._result, self._asking._answer, self._asking._stale = result, answer, False
+        sigma = symbol("σ", "The significance, in standard deviations.")
+        # Far above the level the curve says nothing new, and would flatten the crossing.
+        shown = result.figures <= (10 * level if question == "samples" else np.inf)
+        shown[:2] = True
+        chart.draw(
+            f"Certified {sigma}" if sigmas else "Margin",
+            "fraction of light lost" if question == "loss" else "samples of each entry",
+            result.values[shown],
+            {"": result.figures[shown]},
+            [level],
+            f"{level:g} {sigma}" if sigmas else "",
+        )
+        chart.highlight(*([[], []] if crossing is None else [[crossing], [level]]))
+        chart.outdate(False)
+
+    def close(self) -> None:
+        """End the work in progress and remove the widget."""
+        children: Any = self.children
+        for child in children:
+            child.close()
+        super().close()
+
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        facts = {name: str(value) for name, value in self._form._values.items()}
+        found = self.explorer._summary()
+        summary = Summary(f"Playground (simulated): {found.title}", facts, found.notes)
+        return with_summary(super()._repr_mimebundle_(**options), summary)
+
+    def __repr__(self) -> str:
+        return f"<Playground of {self.state}>"

@@ -1,0 +1,130 @@
+"""Work in a background thread, of which only the newest is ever shown."""
+
+import sys
+import time
+from collections.abc import Callable, Iterable
+from threading import Condition, RLock, Thread, current_thread
+from typing import Any
+
+from ..core.errors import InputError, SolverError
+from ..core.progress import monitored
+
+# Held for every change of widget state, whether it comes from the browser or from a worker.
+STATE = Condition(RLock())
+# A server drops messages past 1,000 a second, so progress is sent a few times a second.
+_PROGRESS_SECONDS = 0.2
+
+Step = Callable[[], None]
+Job = Callable[[], Iterable[Step]]
+
+
+class _Superseded(BaseException):
+    """Unwinds a job whose results nobody wants any more."""
+
+
+def threads_reach_the_page() -> bool:
+    """Colab, marimo and JupyterLite do not show updates that come from a thread."""
+    marimo = sys.modules.get("marimo")
+    in_marimo = marimo is not None and marimo.running_in_notebook()
+    return not (in_marimo or "google.colab" in sys.modules or sys.platform == "emscripten")
+
+
+def describe(error: Exception) -> str:
+    """An exception as one message for the page."""
+    if isinstance(error, InputError | SolverError):
+        return str(error)
+    return f"Unexpected {type(error).__name__}: {error}. Your edits are kept."
+
+
+class Runner:
+    """Runs one job at a time for a view, and keeps its `_progress` and `_error` traits.
+
+    A job computes, and yields steps that put its results on show. A step is carried out only if
+    no newer job has been started since, so a late result never overwrites a newer one.
+    """
+
+    def __init__(self, view: Any, background: bool | None) -> None:
+        self.view = view
+        self.background = threads_reach_the_page() if background is None else background
+        self.busy = False
+        self._run = 0
+        self._next: Job | None = None
+        self._thread: Thread | None = None
+
+    def start(self, job: Job) -> None:
+        """Drop the work in progress, and begin this."""
+        with STATE:
+            self._run += 1
+            self.busy, self.view._error = True, ""
+            if not self.background:
+                self._work(job, self._run)
+                return
+            self._next = job
+            if self._thread is None:
+                self._thread = Thread(target=self._serve, name="cvwidgets", daemon=True)
+                self._thread.start()
+
+    def cancel(self) -> None:
+        """Drop the work in progress. It ends at its next report."""
+        with STATE:
+            self._run += 1
+            self._next = None
+            self._idle()
+
+    def wait(self, until: Callable[[], object] = bool, timeout: float | None = None) -> bool:
+        """Block until the work has ended or `until()` is true. False after a timeout."""
+        deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
+        with STATE:
+            while self.busy and not until():
+                inside = not self.background or current_thread() is self._thread
+                if inside or (left := deadline - time.monotonic()) <= 0:
+                    return False
+                STATE.wait(min(left, 0.1))
+        return True
+
+    def _idle(self) -> None:
+        self.busy, self.view._progress = False, None
+        STATE.notify_all()
+
+    def _serve(self) -> None:
+        while True:
+            with STATE:
+                job, run, self._next = self._next, self._run, None
+                if job is None:
+                    self._thread = None
+                    return
+            self._work(job, run)
+
+    def _work(self, job: Job, run: int) -> None:
+        due = time.monotonic() + _PROGRESS_SECONDS
+
+        def carry_out(step: Step) -> None:
+            with STATE:
+                if run != self._run:
+                    raise _Superseded
+                step()
+                STATE.notify_all()
+
+        def progress(label: str, done: int, total: int) -> None:
+            nonlocal due
+            if run != self._run:
+                raise _Superseded
+            if time.monotonic() >= due:
+                due = time.monotonic() + _PROGRESS_SECONDS
+                state = {"label": label, "done": done, "total": total}
+                carry_out(lambda: setattr(self.view, "_progress", state))
+
+        message = ""
+        try:
+            with monitored(progress):
+                for step in job():
+                    carry_out(step)
+        except _Superseded:
+            pass
+        except Exception as error:
+            message = describe(error)
+        finally:
+            with STATE:
+                if run == self._run:
+                    self.view._error = message
+                    self._idle()

@@ -1,0 +1,141 @@
+/** MatrixEditor. */
+
+import { actions, type Editable, flags, historyButtons } from "./grid/editing";
+import { Grid } from "./grid/grid";
+import { type Matrix, type Position, picture } from "./grid/matrix";
+import { type Child, div, fill, html } from "./lib/dom";
+import { fixed, largestSize, significant } from "./lib/format";
+import { type Busy, heading, progressBar, status, tabs } from "./lib/inputs";
+import { bytes, floats, type Host, widget } from "./lib/model";
+import { saveButtons } from "./lib/saving";
+import { typeset } from "./lib/symbols";
+
+type View = "measured" | "sigma" | "recovered" | "deviation";
+
+interface State extends Editable, Busy {
+  view: View;
+  selected: Position;
+  _notice: string;
+  _data: {
+    rows: string[];
+    labels: string[];
+    divider: number;
+    measured: DataView;
+    sigma: DataView;
+    hasSigma: boolean;
+    physical: boolean;
+    physicality: number;
+    convention: string;
+  };
+  _recovery: { recovered: DataView; deviation: DataView; bound: DataView; summary: string } | null;
+}
+
+const VIEWS: [View, string][] = [
+  ["measured", "Measured γ°"],
+  ["sigma", "Errors σ"],
+  ["recovered", "Recovered γ*"],
+  ["deviation", "Deviation"],
+];
+
+function build(host: Host<State>): void {
+  let arrays: Record<View, Float64Array>;
+  const grid = new Grid(host.signal, 440, {
+    ...actions(host, () => host.get("view")),
+    moved: (at) => host.set("selected", at),
+  });
+  const [tabRow, showTab] = tabs("View", VIEWS, (view) => host.set("view", view as View));
+  const [badge, readout, footer] = [status("cv-badge"), status(), div("cv-note")];
+  const save = saveButtons("matrix", () => picture([grid.matrix], 1, host.get("_data").convention));
+  host.root.append(
+    heading("Covariance matrix", badge),
+    div("cv-toolbar", tabRow, div("cv-tools", grid.viewport.buttons, historyButtons(host), save)),
+    grid.element,
+    readout,
+    footer,
+    progressBar(host),
+  );
+
+  function showMatrix(): void {
+    const [data, recovery, view] = [host.get("_data"), host.get("_recovery"), host.get("view")];
+    const none = new Float64Array(data.rows.length ** 2).fill(NaN);
+    const fits = recovery?.recovered.byteLength === none.byteLength;
+    arrays = {
+      measured: floats(data.measured),
+      sigma: floats(data.sigma),
+      recovered: recovery && fits ? floats(recovery.recovered) : none,
+      deviation: recovery && fits ? floats(recovery.deviation) : none,
+    };
+    const editable = view === "measured" || view === "sigma";
+    const bound = recovery && fits && !editable ? bytes(recovery.bound) : undefined;
+    const unit = view === "deviation" && data.hasSigma ? " in σ" : "";
+    const matrix: Matrix = {
+      name: new Map(VIEWS).get(view) + unit,
+      rows: data.rows,
+      values: arrays[view],
+      scale: largestSize(arrays[view]),
+      editable,
+      divider: data.divider,
+      marked: bound && ((i, j) => Boolean(bound[i * data.rows.length + j])),
+      markedAs: "at the bound",
+      flags: flags(host, view),
+    };
+    grid.element.classList.toggle("cv-result", !editable);
+    grid.show(matrix);
+    showTab(view);
+    badge.className = `cv-badge ${data.physical ? "cv-good" : "cv-warn"}`;
+    badge.title = "The lowest eigenvalue of γ + i·vacuum·J. A physical matrix has none below 0.";
+    const margin = significant(
+      data.physical ? Math.max(0, data.physicality) : -data.physicality,
+      3,
+    );
+    badge.textContent = data.physical
+      ? `✓ physical, margin ${margin}`
+      : `✗ unphysical by ${margin}`;
+    const hints: Record<View, string | undefined> = {
+      measured: `${data.convention}. Type to edit, or paste from a spreadsheet.`,
+      sigma: data.hasSigma
+        ? "An entry with σ = 0 is held fixed."
+        : "No error bars yet. Type one σ to give it to every entry.",
+      recovered: recovery?.summary,
+      deviation: `γ* − γ°${unit}. ${recovery?.summary ?? ""}`,
+    };
+    fill(footer, ...typeset(host.get("_notice") || (hints[view] ?? "")));
+    showEntry();
+  }
+
+  function showEntry(): void {
+    const { rows, labels, hasSigma } = host.get("_data");
+    const [i, j] = grid.active;
+    const flag = grid.matrix.flags?.get(`${i},${j}`) ?? grid.matrix.flags?.values().next().value;
+    const at = (view: View): number => arrays[view][i * rows.length + j];
+    const name = (k: number): string => {
+      const mode = rows[k].slice(1);
+      return labels[Number(mode) - 1] === mode
+        ? rows[k]
+        : `${rows[k]} (${labels[Number(mode) - 1]})`;
+    };
+    const parts: Child[] = [html("b", {}, `${name(i)}, ${name(j)}`)];
+    if (Number.isNaN(at("measured"))) parts.push("not measured");
+    else {
+      const error = hasSigma ? ` ± ${significant(at("sigma"), 4)}` : "";
+      parts.push(html("span", {}, significant(at("measured"), 10) + error));
+      const moved = hasSigma ? ` (${fixed(at("deviation"), 2)} σ)` : "";
+      const result = typeset(`recovered ${significant(at("recovered"), 6)}${moved}`);
+      if (at("deviation")) parts.push(html("span", { class: "cv-result cv-muted" }, ...result));
+    }
+    fill(
+      readout,
+      ...parts,
+      flag &&
+        html("span", { class: "cv-problem" }, `⚠ ${flag.message} Esc on the cell discards it.`),
+    );
+  }
+
+  host.watch(["_data", "_recovery", "_flags", "_notice", "view"], showMatrix);
+  host.watch(["selected"], () => {
+    if (String(host.get("selected")) !== String(grid.active)) grid.select(host.get("selected"));
+    showEntry();
+  });
+}
+
+export default widget("editor", "Covariance matrix editor", build);

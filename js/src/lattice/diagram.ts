@@ -1,0 +1,201 @@
+/** The lattice on screen: drawing, hovering, and selection by mouse and keys. */
+
+import type { Scale } from "../lib/colour";
+import { type Cuts, lowest } from "../lib/cuts";
+import { type Child, clamp, div, fill, html, setAttributes, svg, uniqueId } from "../lib/dom";
+import { Viewport } from "../lib/viewport";
+import { Layout } from "./layout";
+import { FEW, Scene } from "./scene";
+
+export interface Content {
+  cuts: Cuts;
+  values: Float64Array;
+  scale: Scale;
+  places: number;
+}
+
+export interface Callbacks {
+  choose(cut: number): void;
+  describe(cut: number): Child[];
+  spoken(cut: number): string;
+}
+
+export class Diagram {
+  readonly viewport: Viewport;
+  readonly element: HTMLElement;
+  scene?: Scene;
+  selected = -1;
+  weakest = -1;
+  private content?: Content;
+  private hovered = -1;
+  private readonly id = uniqueId();
+  private readonly canvas = html("canvas", { "aria-hidden": true });
+  private readonly nodes = svg("svg", { role: "presentation" });
+  private readonly marks = svg("g");
+  private readonly lit = svg("g", { class: "cv-lit", fill: "none", stroke: "currentColor" });
+  private readonly overlay = svg(
+    "svg",
+    { class: "cv-overlay", role: "presentation" },
+    this.lit,
+    this.marks,
+  );
+  private readonly tooltip = html("div", { class: "cv-tooltip", role: "tooltip", hidden: true });
+
+  constructor(
+    signal: AbortSignal,
+    private readonly callbacks: Callbacks,
+  ) {
+    const focus = (): [number, number] => this.scene?.centre(Math.max(0, this.selected)) ?? [0, 0];
+    this.viewport = new Viewport(
+      signal,
+      () => this.draw(),
+      () => this.paint(),
+      focus,
+    );
+    const { element, plane } = this.viewport;
+    plane.append(this.canvas, this.nodes, this.overlay);
+    setAttributes(element, { role: "listbox", "aria-label": "Bipartitions" });
+    this.element = div("cv-diagram cv-result", element, this.tooltip);
+    plane.addEventListener("pointermove", (event) => this.hover(this.at(event)));
+    plane.addEventListener("pointerleave", () => this.hover(-1));
+    plane.addEventListener("click", (event) => {
+      if (this.at(event) >= 0) callbacks.choose(this.at(event));
+    });
+    element.addEventListener("keydown", (event) => {
+      if (!event.ctrlKey && !event.metaKey && this.key(event.key)) event.preventDefault();
+    });
+  }
+
+  show(content: Content): void {
+    this.content = content;
+    this.weakest = lowest(content.values);
+    this.draw();
+  }
+
+  select(cut: number): void {
+    const moved = cut !== this.selected;
+    this.selected = cut;
+    this.mark();
+    if (!this.scene || cut < 0 || !moved) return;
+    const [[x, y], reach] = [this.scene.centre(cut), this.scene.radius + 12];
+    this.viewport.reveal(x - reach, y - reach, 2 * reach, 2 * reach);
+  }
+
+  private at(event: MouseEvent): number {
+    const [[x, y], { zoom }] = [this.viewport.point(event), this.viewport];
+    return this.scene?.layout.at(x / zoom, y / zoom) ?? -1;
+  }
+
+  private key(key: string): boolean {
+    if (!this.scene?.cuts.count) return false;
+    const { cuts, layout } = this.scene;
+    const now = Math.max(0, this.selected);
+    const next = {
+      ArrowLeft: now - 1,
+      ArrowRight: now + 1,
+      ArrowUp: layout.vertical(now, -1),
+      ArrowDown: layout.vertical(now, 1),
+      Home: 0,
+      End: cuts.count,
+      w: this.weakest,
+    }[key];
+    if (next === undefined) return this.viewport.zoomKey(key);
+    this.callbacks.choose(clamp(next, 0, cuts.count - 1));
+    this.hover(-1);
+    this.light(this.selected);
+    return true;
+  }
+
+  private draw(): void {
+    const { content, viewport } = this;
+    if (!content) return;
+    const { cuts, values, scale, places } = content;
+    const same = this.scene?.cuts === cuts && this.scene.layout.width === viewport.width;
+    const layout = same && this.scene ? this.scene.layout : new Layout(cuts, viewport.width);
+    viewport.limit(72 / layout.pitch);
+    const scene = new Scene(cuts, layout, viewport.zoom, values, scale, places);
+    this.scene = scene;
+    const size = { width: layout.width * scene.zoom, height: layout.height * scene.zoom };
+    viewport.resize(size.width, size.height, Math.ceil(layout.height) + 1);
+    for (const layer of [this.nodes, this.overlay]) setAttributes(layer, size);
+    const option = (_: unknown, cut: number): SVGElement => this.option(scene.node(cut), cut);
+    fill(
+      this.nodes,
+      ...scene.backdrop(),
+      ...Array.from({ length: cuts.count > FEW ? 0 : cuts.count }, option),
+    );
+    this.hover(-1);
+    this.paint();
+    this.mark();
+  }
+
+  private option(element: SVGElement, cut: number): SVGElement {
+    setAttributes(element, {
+      id: `${this.id}-${cut}`,
+      role: "option",
+      "data-cut": this.scene?.cuts.label(cut),
+      "aria-label": this.callbacks.spoken(cut),
+    });
+    return element;
+  }
+
+  private paint(): void {
+    const { canvas, scene } = this;
+    canvas.hidden = !scene || scene.cuts.count <= FEW;
+    const context = canvas.hidden ? null : canvas.getContext("2d");
+    if (!scene || !context) return;
+    const { scrollLeft, scrollTop } = this.viewport.element;
+    const [{ width, height }, ratio] = [scene.layout, window.devicePixelRatio];
+    [canvas.width, canvas.height] = [width * ratio, height * ratio];
+    Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
+    context.setTransform(ratio, 0, 0, ratio, -scrollLeft * ratio, -scrollTop * ratio);
+    scene.paint(context, scrollLeft, scrollTop, width, height);
+  }
+
+  private mark(): void {
+    const { scene, selected, weakest } = this;
+    const valid = scene && selected >= 0 && selected < scene.cuts.count;
+    const ring = valid && svg("path", { class: "cv-selected", d: scene.outline(selected, 3) });
+    // On the canvas the ring stands in for the node, so that screen readers have one to read.
+    if (ring && scene.cuts.count > FEW) this.option(ring, selected);
+    fill(this.marks, ring, scene && weakest >= 0 && scene.cuts.count > 1 && scene.pointer(weakest));
+    fill(this.lit);
+    const { element } = this.viewport;
+    element.querySelector("[aria-selected]")?.removeAttribute("aria-selected");
+    element.querySelector(`#${this.id}-${selected}`)?.setAttribute("aria-selected", "true");
+    setAttributes(element, {
+      "aria-activedescendant": valid ? `${this.id}-${selected}` : undefined,
+    });
+  }
+
+  private light(cut: number): void {
+    const { scene } = this;
+    fill(this.lit);
+    if (!scene || cut < 0) return;
+    const others = scene.cuts.neighbours(cut);
+    const rings = [cut, ...others].map((k) =>
+      svg("path", { d: scene.outline(k, 1.5), "stroke-width": 1.5 }),
+    );
+    fill(
+      this.lit,
+      svg("path", { d: others.map((k) => scene.edge(cut, k)).join(""), opacity: 0.7 }),
+      ...rings,
+    );
+  }
+
+  private hover(cut: number): void {
+    const { scene, tooltip } = this;
+    if (cut === this.hovered) return;
+    this.hovered = cut;
+    this.light(cut);
+    tooltip.hidden = cut < 0;
+    this.viewport.plane.style.cursor = cut < 0 ? "" : "pointer";
+    if (!scene || cut < 0) return;
+    fill(tooltip, ...this.callbacks.describe(cut));
+    const { scrollLeft, scrollTop, clientWidth, clientHeight } = this.viewport.element;
+    const [[x, y], gap] = [scene.centre(cut), scene.radius + 12];
+    const [left, { offsetWidth, offsetHeight }] = [x - scrollLeft, tooltip];
+    tooltip.style.left = `${left + gap + offsetWidth < clientWidth ? left + gap : left - gap - offsetWidth}px`;
+    tooltip.style.top = `${clamp(y - scrollTop - offsetHeight / 2, 0, clientHeight - offsetHeight)}px`;
+  }
+}

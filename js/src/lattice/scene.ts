@@ -1,0 +1,203 @@
+/** The drawing of a lattice at one zoom, as SVG elements or on a canvas. */
+
+import type { Scale } from "../lib/colour";
+import { type Cuts, runs } from "../lib/cuts";
+import { caption, svg } from "../lib/dom";
+import { fixed } from "../lib/format";
+import { type Layout, MARGIN } from "./layout";
+
+/** Up to this many cuts are SVG elements, with all their edges. */
+export const FEW = 600;
+
+interface Shape {
+  d: string;
+  fill: string;
+  opacity?: number;
+}
+
+const round = (value: number): number => Math.round(value * 100) / 100;
+
+function disc(x: number, y: number, radius: number): string {
+  const r = round(radius);
+  return `M${round(x - r)} ${round(y)}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
+}
+
+function square(x: number, y: number, r: number): string {
+  return `M${round(x - r)} ${round(y - r)}h${round(2 * r)}v${round(2 * r)}h${round(-2 * r)}z`;
+}
+
+export class Scene {
+  readonly radius: number;
+  /** How many lines of text stand under each node. */
+  private readonly text: number;
+
+  constructor(
+    readonly cuts: Cuts,
+    readonly layout: Layout,
+    readonly zoom: number,
+    readonly values: Float64Array,
+    readonly scale: Scale,
+    readonly places: number,
+  ) {
+    const pitch = layout.pitch * zoom;
+    this.text = pitch >= 66 ? 2 : pitch >= 32 && cuts.n < 10 ? 1 : 0;
+    this.radius = this.text ? Math.min(25, (pitch - 14 * this.text - 5) / 2) : pitch * 0.44;
+  }
+
+  centre(cut: number): [number, number] {
+    const [x, y] = this.layout.position(cut);
+    return [x * this.zoom, y * this.zoom - 7 * this.text];
+  }
+
+  /** A disc above the threshold and a square below it, so that colour is not the only sign. */
+  outline(cut: number, grow = 0): string {
+    const [x, y] = this.centre(cut);
+    const below = this.values[cut] <= this.scale.bar;
+    return below ? square(x, y, this.radius * 0.9 + grow) : disc(x, y, this.radius + grow);
+  }
+
+  /** Modes run clockwise from the top. Those of the smaller side are solid. */
+  private shapes(cut: number): Shape[] {
+    const { cuts, radius } = this;
+    const [x, y] = this.centre(cut);
+    const { fill, ink } = this.scale.paint(this.values[cut]);
+    const shapes: Shape[] = [{ d: this.outline(cut), fill }];
+    const on = (mode: number, r: number): [number, number] => {
+      const angle = (2 * Math.PI * (mode - 1)) / cuts.n;
+      return [round(x + r * Math.sin(angle)), round(y - r * Math.cos(angle))];
+    };
+    const dot = radius * Math.min(0.21, 1.6 / cuts.n);
+    if (dot >= 2) {
+      const dots = (first: boolean, r: number): string =>
+        cuts
+          .side(cut, first)
+          .map((mode) => disc(...on(mode, radius * 0.6), r))
+          .join("");
+      shapes.push(
+        { d: dots(true, dot), fill: ink },
+        { d: dots(false, dot * 0.55), fill: ink, opacity: 0.5 },
+      );
+    } else if (radius >= 5) {
+      const [outer, inner] = [round(radius * 0.76), round(radius * 0.3)];
+      const wedge = ([from, to]: [number, number]): string =>
+        `M${on(from - 0.45, outer)}A${outer} ${outer} 0 0 1 ${on(to + 0.45, outer)}` +
+        `L${on(to + 0.45, inner)}A${inner} ${inner} 0 0 0 ${on(from - 0.45, inner)}z`;
+      shapes.push({ d: runs(cuts.side(cut)).map(wedge).join(""), fill: ink, opacity: 0.9 });
+    }
+    return shapes;
+  }
+
+  private captions(cut: number): string[] {
+    if (!this.text) return [];
+    const label = this.cuts.short(cut);
+    const room = (this.layout.pitch * this.zoom) / 6.2;
+    const name = label.length <= room ? label : label.split("|")[0];
+    const shown = name.length <= room ? name : `${name.slice(0, room - 1)}…`;
+    return [shown, fixed(this.values[cut], this.places)].slice(0, this.text);
+  }
+
+  node(cut: number): SVGElement {
+    const [x, y] = this.centre(cut);
+    const lines = this.captions(cut).map((text, k) =>
+      caption(x, y + this.radius + 17 - 2 * (2 - this.text) + 14 * k, text, {
+        class: "cv-halo",
+        "font-size": 9 + 1.5 * this.text,
+        "font-weight": k ? 400 : 600,
+      }),
+    );
+    return svg("g", {}, ...this.shapes(cut).map((shape) => svg("path", { ...shape })), ...lines);
+  }
+
+  /** Edges stop short of the nodes and their text, where there is room to. */
+  edge(a: number, b: number): string {
+    const [[x1, y1], [x2, y2]] = [this.centre(Math.min(a, b)), this.centre(Math.max(a, b))];
+    const below = this.radius + (this.text && 14 * this.text + 8);
+    if (y1 === y2) {
+      const top = y1 - this.radius;
+      return `M${round(x1)} ${round(top)}Q${round((x1 + x2) / 2)} ${round(top - Math.min(36, (x2 - x1) / 5))} ${round(x2)} ${round(top)}`;
+    }
+    return this.text
+      ? `M${round(x1)} ${round(y1 + below)}L${round(x2)} ${round(y2 - this.radius)}`
+      : `M${round(x1)} ${round(y1)}L${round(x2)} ${round(y2)}`;
+  }
+
+  /** What lies behind the nodes: the names of the rows, and the edges. */
+  backdrop(): SVGElement[] {
+    const { cuts, layout, zoom } = this;
+    const parts = [];
+    let free = 0;
+    for (const { size, top, bottom } of layout.bands) {
+      const y = ((top + bottom) / 2) * zoom + 4 - 7 * this.text;
+      if (y < free) continue;
+      free = y + 14;
+      const name = caption(MARGIN / 2 - 2, y, `${size} : ${cuts.n - size}`, { opacity: 0.65 });
+      name.append(svg("title", {}, `Cuts with ${size} against ${cuts.n - size} modes`));
+      parts.push(name);
+    }
+    if (cuts.count > FEW) return parts;
+    const edges = Array.from({ length: cuts.count }, (_, a) =>
+      cuts
+        .neighbours(a)
+        .filter((b) => b > a)
+        .map((b) => this.edge(a, b)),
+    ).flat();
+    const opacity = Math.max(0.07, Math.min(0.32, 2 / Math.sqrt(edges.length))).toFixed(2);
+    return [
+      ...parts,
+      svg("path", {
+        class: "cv-edges",
+        d: edges.join(""),
+        fill: "none",
+        stroke: "currentColor",
+        opacity,
+      }),
+    ];
+  }
+
+  /** A flag on the weakest cut. */
+  pointer(cut: number): SVGElement {
+    const [x, y] = this.centre(cut);
+    const tip = this.radius * 0.75 + 1;
+    const d = `M${round(x + tip)} ${round(y - tip)}l3 -11l8 8z`;
+    return svg(
+      "path",
+      { class: "cv-weakest cv-halo", d, fill: "#d6336c" },
+      svg("title", {}, "The weakest cut"),
+    );
+  }
+
+  /** Paint the part of the plane that the canvas shows. */
+  paint(
+    context: CanvasRenderingContext2D,
+    left: number,
+    top: number,
+    width: number,
+    height: number,
+  ): void {
+    const { layout, zoom, radius } = this;
+    const reach = layout.pitch * zoom;
+    Object.assign(context, { font: "12px sans-serif", textAlign: "center" });
+    const ink = getComputedStyle(context.canvas).color;
+    for (const line of layout.lines) {
+      if (line.y * zoom < top - reach || line.y * zoom > top + height + reach) continue;
+      for (let cut = line.first; cut < line.first + line.count; cut++) {
+        const [x, y] = this.centre(cut);
+        if (x < left - reach || x > left + width + reach) continue;
+        if (radius < 3) {
+          // Too small for a shape to show: cuts below the threshold get a gap around them instead.
+          const half = this.values[cut] > this.scale.bar ? reach / 2 : reach / 3;
+          context.fillStyle = this.scale.paint(this.values[cut]).fill;
+          context.fillRect(x - half, y - half, 2 * half, 2 * half);
+          continue;
+        }
+        for (const { d, fill, opacity = 1 } of this.shapes(cut)) {
+          Object.assign(context, { fillStyle: fill, globalAlpha: opacity });
+          context.fill(new Path2D(d));
+        }
+        Object.assign(context, { fillStyle: ink, globalAlpha: 1 });
+        for (const [k, text] of this.captions(cut).entries())
+          context.fillText(text, x, y + radius + 15 + 14 * k);
+      }
+    }
+  }
+}

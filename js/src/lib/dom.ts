@@ -1,0 +1,77 @@
+/** Element builders. Strings always become text nodes, so users' text is never markup. */
+
+export type Child = Node | string | false | null | undefined;
+type Attributes = Record<string, string | number | boolean | undefined>;
+
+export function setAttributes(element: Element, attributes: Attributes): void {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (value === undefined || (value === false && !name.startsWith("aria-"))) {
+      element.removeAttribute(name);
+    } else element.setAttribute(name, String(value));
+  }
+}
+
+export function fill(element: Element, ...children: Child[]): void {
+  element.replaceChildren(...children.filter((child): child is Node | string => Boolean(child)));
+}
+
+export function html<K extends keyof HTMLElementTagNameMap>(
+  tag: K,
+  attributes: Attributes = {},
+  ...children: Child[]
+): HTMLElementTagNameMap[K] {
+  const element = document.createElement(tag);
+  setAttributes(element, attributes);
+  fill(element, ...children);
+  return element;
+}
+
+export function svg<K extends keyof SVGElementTagNameMap>(
+  tag: K,
+  attributes: Attributes = {},
+  ...children: Child[]
+): SVGElementTagNameMap[K] {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  setAttributes(element, attributes);
+  fill(element, ...children);
+  return element;
+}
+
+export function div(className: string, ...children: Child[]): HTMLDivElement {
+  return html("div", { class: className }, ...children);
+}
+
+export function caption(x: number, y: number, text: string, more: Attributes = {}): SVGElement {
+  const style = { fill: "currentColor", "font-size": 11, "text-anchor": "middle" };
+  return svg("text", { x: x.toFixed(1), y: y.toFixed(1), ...style, ...more }, text);
+}
+
+export function place(element: HTMLElement, x: number, y: number, w: number, h: number): void {
+  Object.assign(element.style, {
+    left: `${x}px`,
+    top: `${y}px`,
+    width: `${w}px`,
+    height: `${h}px`,
+  });
+}
+
+export function uniqueId(): string {
+  return `cv-${Math.random().toString(36).slice(2)}`;
+}
+
+export function clamp(value: number, least: number, most: number): number {
+  return Math.max(least, Math.min(most, value));
+}
+
+/** Call back when an element's width changes, outside the observer so that it may resize. */
+export function onWidth(element: Element, signal: AbortSignal, callback: () => void): void {
+  let width = -1;
+  const observer = new ResizeObserver(() => {
+    if (element.clientWidth && element.clientWidth !== width) {
+      width = element.clientWidth;
+      requestAnimationFrame(callback);
+    }
+  });
+  observer.observe(element);
+  signal.addEventListener("abort", () => observer.disconnect());
+}

@@ -1,0 +1,42 @@
+/** Numbers as text. */
+
+function minus(text: string): string {
+  return /[1-9]/.test(text) ? text.replaceAll("-", "−") : text.replace("-", "");
+}
+
+export function fixed(value: number, places: number): string {
+  if (Number.isNaN(value)) return "–";
+  if (!Number.isFinite(value)) return value > 0 ? "∞" : "−∞";
+  return minus(Math.abs(value) >= 1e6 ? value.toExponential(2) : value.toFixed(places));
+}
+
+export function significant(value: number, digits: number): string {
+  return Number.isFinite(value)
+    ? minus(String(Number(value.toPrecision(digits))))
+    : fixed(value, 0);
+}
+
+/** A matrix entry in at most `width` characters, with the decimals that `scale` leaves room for. */
+export function fitted(value: number, scale: number, width: number): string {
+  if (value === 0) return "0";
+  const whole = Math.max(1, Math.floor(Math.log10(scale)) + 1);
+  const places = Math.min(5, width - whole - 2);
+  if (whole >= width || scale < 10 ** -places) {
+    return minus(value.toExponential(Math.max(0, Math.min(3, width - 6))).replace("+", ""));
+  }
+  return fixed(value, Math.max(0, places));
+}
+
+/** The least and the largest finite value; [∞, −∞] if there is none. */
+export function extent(values: Iterable<number>): [number, number] {
+  let [least, most] = [Infinity, -Infinity];
+  for (const value of values) {
+    if (Number.isFinite(value)) [least, most] = [Math.min(least, value), Math.max(most, value)];
+  }
+  return [least, most];
+}
+
+export function largestSize(values: Iterable<number>): number {
+  const [least, most] = extent(values);
+  return Math.max(-least, most, 1e-300);
+}

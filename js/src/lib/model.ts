@@ -1,0 +1,106 @@
+/** The link to Python, and the frame that every widget shares. */
+
+import { div, fill, setAttributes } from "./dom";
+import { typeset } from "./symbols";
+
+/** The part of the anywidget model that we use. The report supplies its own. */
+export interface Model {
+  get(name: string): unknown;
+  set(name: string, value: unknown): void;
+  save_changes(): void;
+  on(event: string, callback: (...args: never[]) => void): void;
+  off(event: string, callback: (...args: never[]) => void): void;
+  send(content: unknown, callbacks?: unknown, buffers?: ArrayBuffer[]): void;
+}
+
+export interface Shared {
+  _stale: boolean;
+  _error: string;
+}
+
+/** One view of a model whose traits are `State`. */
+export class Host<State> {
+  private readonly ending = new AbortController();
+  readonly signal = this.ending.signal;
+  readonly root = div("cv");
+
+  constructor(private readonly model: Model) {}
+
+  get<K extends keyof (State & Shared) & string>(name: K): (State & Shared)[K] {
+    return this.model.get(name) as (State & Shared)[K];
+  }
+
+  set<K extends keyof State & string>(name: K, value: State[K]): void {
+    this.model.set(name, value);
+    this.model.save_changes();
+  }
+
+  send(type: string, content: object = {}, buffers: ArrayBuffer[] = []): void {
+    this.model.send({ type, ...content }, undefined, buffers);
+  }
+
+  listen(event: string, callback: (...args: never[]) => void): void {
+    this.model.on(event, callback);
+    this.signal.addEventListener("abort", () => this.model.off(event, callback));
+  }
+
+  /** Run `callback` now, and once after each batch of changes to these traits. */
+  watch(names: (keyof (State & Shared) & string)[], callback: () => void): void {
+    let due = false;
+    const soon = (): void => {
+      if (due) return;
+      due = true;
+      queueMicrotask(() => {
+        due = false;
+        callback();
+      });
+    };
+    for (const name of names) this.listen(`change:${name}`, soon);
+    callback();
+  }
+
+  end(): void {
+    this.ending.abort();
+    this.root.remove();
+  }
+}
+
+export interface Widget {
+  render(context: { model: Model; el: HTMLElement }): () => void;
+}
+
+export function widget<State>(
+  name: string,
+  label: string,
+  build: (host: Host<State>) => void,
+): Widget {
+  return {
+    render({ model, el }) {
+      const host = new Host<State>(model);
+      const { root } = host;
+      setAttributes(root, { class: `cv cv-${name}`, role: "group", "aria-label": label });
+      // The notebook would take these keys as commands. Only saving goes through.
+      root.addEventListener("keydown", (event) => {
+        const saving = (event.ctrlKey || event.metaKey) && event.key.toLowerCase() === "s";
+        if (!saving) event.stopPropagation();
+      });
+      el.append(root);
+      build(host);
+      const error = div("cv-error");
+      error.setAttribute("role", "alert");
+      root.append(error);
+      host.watch(["_error"], () => fill(error, ...typeset(host.get("_error"))));
+      host.watch(["_stale"], () => root.classList.toggle("cv-stale", host.get("_stale")));
+      return () => host.end();
+    },
+  };
+}
+
+/** Buffers arrive at any offset, so they are copied before being read as floats. */
+export function floats(view: DataView): Float64Array {
+  return new Float64Array(bytes(view).slice().buffer);
+}
+
+export function bytes(view: DataView): Uint8Array {
+  return new Uint8Array(view.buffer, view.byteOffset, view.byteLength);
+}

@@ -1,0 +1,131 @@
+/** The head of the Explorer: the verdict, the settings, and the ways in and out. */
+
+import { div, fill, html } from "./lib/dom";
+import { type Busy, button, field, menu, progressBar, status, thresholdField } from "./lib/inputs";
+import { type Host, widget } from "./lib/model";
+import { typeset } from "./lib/symbols";
+import { exporter } from "./panel/exporter";
+import { type Importing, importer } from "./panel/importer";
+
+interface State extends Busy, Importing {
+  method: string;
+  witnesses: string;
+  compare: string | null;
+  threshold: number;
+  _stopped: boolean;
+  /** A report has the verdict but no controls. */
+  _live: boolean;
+  _verdict: {
+    level: string;
+    headline: string;
+    claims: { name: string; status: string; evidence: string }[];
+    warnings: string[];
+    notes: string[];
+    context: string;
+    hasSigma: boolean;
+    complete: boolean;
+    /** Two recoveries side by side: a caption, and rows under a header. */
+    comparison: [string, string[][]] | null;
+  } | null;
+}
+
+const RECOVERIES: [string, string][] = [
+  ["minimax", "minimax"],
+  ["least_squares", "least squares"],
+  ["unweighted", "unweighted"],
+  ["shift", "shift"],
+];
+const MARKS: Record<string, string> = { shown: "✓", "not shown": "○", "not tested": "–" };
+
+function settings(host: Host<State>): HTMLElement[] {
+  const method = menu("Recovery", RECOVERIES, (value) => host.set("method", value));
+  const compare = menu("Compare with", [["", "none"], ...RECOVERIES], (value) =>
+    host.set("compare", value || null),
+  );
+  const kinds: [string, string][] = [
+    ["eigenvector", "eigenvector"],
+    ["optimal", "optimal"],
+  ];
+  const witnesses = menu("Witnesses", kinds, (value) => host.set("witnesses", value));
+  const threshold = thresholdField(host, "Threshold");
+  const resume = button("Resume", "Finish the work that was stopped", () => host.send("resume"));
+  const drawers = [importer(host), exporter(host)];
+  const openers = ["Load data", "Export"].map((label, k) =>
+    button(label, "", () => open(drawers[k].hidden ? k : -1)),
+  );
+  function open(chosen: number): void {
+    drawers.forEach((drawer, k) => {
+      drawer.hidden = k !== chosen;
+      openers[k].setAttribute("aria-expanded", String(k === chosen));
+    });
+  }
+  open(-1);
+  host.watch(["method", "compare", "witnesses", "_stopped", "_verdict"], () => {
+    [method.value, witnesses.value] = [host.get("method"), host.get("witnesses")];
+    compare.value = host.get("compare") ?? "";
+    resume.hidden = !host.get("_stopped");
+    threshold.hidden = host.get("_verdict")?.hasSigma === false;
+  });
+  const fields = [
+    field("Recovery", method),
+    field("Compare with", compare),
+    field("Witnesses", witnesses),
+  ];
+  return [
+    div("cv-toolbar cv-settings", ...fields, threshold, div("cv-tools", resume, ...openers)),
+    ...drawers,
+  ];
+}
+
+function build(host: Host<State>): void {
+  const [headline, context] = [status("cv-headline"), div("cv-muted")];
+  const [claims, remarks, comparison] = [
+    html("ul", { class: "cv-claims" }),
+    div(""),
+    div("cv-comparison cv-result"),
+  ];
+  const verdictBox = div("cv-result", claims, remarks);
+  const outdated = html("span", { class: "cv-outdated" }, "outdated");
+  const top = div(
+    "cv-top",
+    div("", div("cv-result", headline, context), outdated),
+    progressBar(host),
+  );
+  host.root.append(top, verdictBox, ...(host.get("_live") ? settings(host) : []), comparison);
+
+  host.watch(["_verdict"], () => {
+    const verdict = host.get("_verdict");
+    host.root.dataset.level = verdict?.level ?? "pending";
+    fill(headline, ...typeset(verdict?.headline ?? "No verdict yet"));
+    context.textContent = verdict?.context ?? "";
+    const items = (verdict?.claims ?? []).map(({ name, status, evidence }) => {
+      const waiting = status === "not tested" && !verdict?.complete;
+      return html(
+        "li",
+        { "data-status": status },
+        html("b", {}, name),
+        html(
+          "span",
+          { class: "cv-status" },
+          `${MARKS[status]} ${waiting ? "not tested yet" : status}`,
+        ),
+        html("span", { class: "cv-muted" }, ...typeset(waiting ? "\u00a0" : evidence)),
+      );
+    });
+    fill(claims, ...items);
+    const warnings = (verdict?.warnings ?? []).map((text) =>
+      div("cv-warning", "⚠ ", ...typeset(text)),
+    );
+    fill(remarks, ...warnings, div("cv-note", ...typeset(verdict?.notes.join(" ") ?? "")));
+    const [title, rows] = verdict?.comparison ?? ["", []];
+    const columns = (rows[0] ?? []).map((_, k) =>
+      html("tr", {}, ...rows.map((row, r) => html(k && r ? "td" : "th", {}, row[k]))),
+    );
+    fill(
+      comparison,
+      title && html("table", {}, html("caption", {}, ...typeset(title)), ...columns),
+    );
+  });
+}
+
+export default widget("panel", "Verdict and settings", build);

@@ -1,0 +1,208 @@
+/** WitnessExplorer. */
+
+import { actions, type Editable, flags, historyButtons } from "./grid/editing";
+import { Grid } from "./grid/grid";
+import { type Matrix, picture } from "./grid/matrix";
+import { type CutData, Cuts } from "./lib/cuts";
+import { div, fill, html } from "./lib/dom";
+import { largestSize } from "./lib/format";
+import { type Busy, button, heading, progressBar, status, tabs } from "./lib/inputs";
+import { bytes, floats, type Host, widget } from "./lib/model";
+import { saveButtons } from "./lib/saving";
+import { symbol, typeset } from "./lib/symbols";
+import { type Figures, formula } from "./witness/formula";
+import { Rise } from "./witness/rise";
+import { Strip } from "./witness/strip";
+
+export interface Detail extends Figures {
+  cut: string;
+  rows: string[];
+  /** The group of each row. */
+  groups: number[];
+  /** X and P, or Z; each with its primed form. */
+  pairs: { name: string; plain: DataView; primed: DataView }[];
+  path: number[];
+  score: DataView;
+}
+
+interface State extends Editable, Busy {
+  selected: string | null;
+  threshold: number;
+  view: "primed" | "difference";
+  blend: number;
+  _detail: Detail | null;
+  /** Edits that are not yet a witness, by the name of the matrix. */
+  _draft: Record<string, DataView>;
+  _data:
+    | (CutData & {
+        scores: DataView;
+        limiting: DataView;
+        hasSigma: boolean;
+        marginFloor: number;
+        title: string;
+        summary: string;
+        note: string;
+        editable: boolean;
+        preset: boolean;
+      })
+    | null;
+  _empty: string;
+}
+
+/** One matrix of the witness beside its primed form. */
+class Pair {
+  name = "";
+  readonly grids: Grid[];
+  readonly titles = [div("cv-maths"), div("cv-maths")];
+  readonly element: HTMLElement;
+
+  constructor(host: Host<State>) {
+    this.grids = this.titles.map(
+      () =>
+        new Grid(
+          host.signal,
+          300,
+          actions(host, () => this.name),
+        ),
+    );
+    const column = (grid: Grid, k: number): HTMLElement =>
+      div(
+        k ? "cv-result" : "",
+        div("cv-matrix-title", this.titles[k], grid.viewport.buttons),
+        grid.element,
+      );
+    this.element = div("cv-pair", ...this.grids.map(column));
+  }
+
+  show(host: Host<State>, { rows, groups }: Detail, pair: Detail["pairs"][number]): void {
+    const { name } = pair;
+    const [blend, difference] = [host.get("blend"), host.get("view") === "difference"];
+    const [plain, primed] = [floats(pair.plain), floats(pair.primed)];
+    const moved = plain.map((value, k) => (difference ? 0 : value) + blend * (primed[k] - value));
+    const draft = host.get("_draft")[name];
+    const scale = largestSize(plain);
+    const part = blend < 1 ? `, ${Math.round(100 * blend)}% of the way` : "";
+    this.name = name;
+    this.element.style.flexBasis = `${2 * (60 * rows.length + 44)}px`;
+    this.grids[0].show({
+      name,
+      rows,
+      values: draft ? floats(draft) : plain,
+      scale,
+      editable: Boolean(host.get("_data")?.editable),
+      flags: flags(host, name),
+    });
+    this.grids[1].show({
+      name: `${name}′${difference ? ` − ${name}` : ""}${part}`,
+      rows,
+      values: moved,
+      scale,
+      editable: false,
+      marked: (i, j) => groups[i] !== groups[j],
+      markedAs: "links the two sides",
+    });
+    fill(this.titles[0], symbol(name));
+    fill(this.titles[1], symbol(`${name}′`), ...(difference ? [" − ", symbol(name)] : []), part);
+  }
+}
+
+function build(host: Host<State>): void {
+  let cuts: Cuts | undefined;
+  const strip = new Strip(host.signal, (cut) => cuts && host.set("selected", cuts.label(cut)));
+  const [rise, pairs] = [new Rise(), [new Pair(host), new Pair(host)]];
+  const views: [string, string][] = [
+    ["primed", "Primed"],
+    ["difference", "Difference"],
+  ];
+  const [tabRow, showTab] = tabs("View", views, (view) => host.set("view", view as State["view"]));
+  const optimise = button("Optimise", "Find the best witness for these data", () =>
+    host.send("optimise"),
+  );
+  const preset = button("Paper's witness", "Load the X and P that the paper prints", () =>
+    host.send("preset"),
+  );
+  const editing = div("cv-tools cv-editing", optimise, preset, historyButtons(host));
+  const shown = (): Matrix[] =>
+    pairs.filter((p) => !p.element.hidden).flatMap((p) => p.grids.map((g) => g.matrix));
+  const save = saveButtons("witness", () => picture(shown(), 2, `Cut ${host.get("_detail")?.cut}`));
+  const [summary, note, problem] = [html("span", { class: "cv-muted" }), div("cv-note"), status()];
+  const [cutName, equation] = [div("cv-cut"), status("cv-maths cv-formula")];
+  const matrices = div("cv-pairs", ...pairs.map((pair) => pair.element));
+  const figures = div("cv-figures cv-result", cutName, equation, rise.element);
+  const body = div(
+    "",
+    div("cv-toolbar", tabRow, div("cv-tools", editing, save)),
+    strip.element,
+    figures,
+    matrices,
+    problem,
+  );
+  const head = heading("", summary);
+  host.root.append(head, body, note, progressBar(host));
+  rise.slider.addEventListener("input", () => host.set("blend", rise.slider.valueAsNumber));
+
+  function showSelection(): void {
+    strip.select(cuts?.find(host.get("selected") ?? "") ?? -1);
+  }
+
+  host.watch(["_data", "_empty", "threshold"], () => {
+    const data = host.get("_data");
+    body.hidden = !data;
+    head.children[0].textContent = data?.title ?? "Witness";
+    summary.textContent = data?.summary ?? "";
+    fill(note, ...typeset(data?.note ?? host.get("_empty")));
+    if (!data) return;
+    cuts = new Cuts(data);
+    [editing.hidden, preset.hidden, strip.element.hidden] = [
+      !data.editable,
+      !data.preset,
+      cuts.count < 2,
+    ];
+    const [name, places, bar] = data.hasSigma
+      ? ["s₀", 2, host.get("threshold")]
+      : ["margin", 4, data.marginFloor];
+    strip.show({
+      cuts,
+      values: floats(data.scores),
+      limiting: bytes(data.limiting),
+      name,
+      places,
+      bar,
+    });
+    showSelection();
+  });
+  host.watch(["selected"], showSelection);
+  host.watch(["_data", "_detail", "_draft", "_flags", "view", "blend"], () => {
+    const detail = host.get("_detail");
+    showTab(host.get("view"));
+    [figures.hidden, matrices.hidden] = [!detail, !detail];
+    const flag = host.get("_flags").at(0);
+    const missing = !detail && "There is no witness for the selected cut here.";
+    fill(
+      problem,
+      missing,
+      flag &&
+        html("span", { class: "cv-problem" }, `⚠ ${flag.message} Esc on the cell discards it.`),
+    );
+    if (!detail) return;
+    pairs.forEach((pair, k) => {
+      pair.element.hidden = k >= detail.pairs.length;
+      if (!pair.element.hidden) pair.show(host, detail, detail.pairs[k]);
+    });
+    const cut = cuts?.find(detail.cut) ?? -1;
+    fill(
+      cutName,
+      html("b", {}, detail.cut),
+      cuts && cut >= 0 && html("span", { class: "cv-muted" }, cuts.named(cut)),
+    );
+    fill(equation, ...formula(detail, floats(detail.score)[0]));
+    rise.show(
+      detail.path,
+      detail,
+      host.get("blend"),
+      detail.pairs.map((pair) => pair.name).join(", "),
+    );
+  });
+}
+
+export default widget("witness", "Witness explorer", build);

@@ -1,0 +1,158 @@
+/** Every cut's figure in one row, against the threshold. */
+
+import { RAMPS } from "../lib/colour";
+import { type Cuts, lowest } from "../lib/cuts";
+import { caption, clamp, div, fill, onWidth, setAttributes, svg } from "../lib/dom";
+import { extent, fixed, significant } from "../lib/format";
+
+export interface Series {
+  cuts: Cuts;
+  values: Float64Array;
+  limiting: Uint8Array;
+  name: string;
+  places: number;
+  bar: number;
+}
+
+const [LEFT, RIGHT, TOP, BOTTOM, HEIGHT] = [40, 78, 18, 96, 116];
+
+export class Strip {
+  private readonly picture = svg("svg", { height: HEIGHT, "aria-hidden": true });
+  private readonly ring = svg("g");
+  readonly element = div("cv-strip cv-result", this.picture);
+  private series?: Series;
+  private selected = -1;
+  private y = (_value: number): number => 0;
+
+  constructor(signal: AbortSignal, choose: (cut: number) => void) {
+    const { element } = this;
+    setAttributes(element, {
+      role: "slider",
+      tabindex: 0,
+      "aria-label": "Selected cut",
+      "aria-valuemin": 1,
+    });
+    onWidth(element, signal, () => this.series && this.show(this.series));
+    element.addEventListener("click", (event) => choose(this.at(event)));
+    element.addEventListener("pointermove", (event) => {
+      element.title = this.spoken(this.at(event));
+    });
+    element.addEventListener("keydown", (event) => {
+      if (!this.series) return;
+      const { values } = this.series;
+      const keys = {
+        ArrowLeft: this.selected - 1,
+        ArrowRight: this.selected + 1,
+        Home: 0,
+        End: Infinity,
+        w: lowest(values),
+      };
+      if (!(event.key in keys)) return;
+      event.preventDefault();
+      choose(clamp(keys[event.key as keyof typeof keys], 0, values.length - 1));
+    });
+  }
+
+  private get step(): number {
+    return Math.min(
+      110,
+      ((this.element.clientWidth || 640) - LEFT - RIGHT) / (this.series?.values.length ?? 1),
+    );
+  }
+
+  private x(cut: number): number {
+    return LEFT + (cut + 0.5) * this.step;
+  }
+
+  private spoken(cut: number): string {
+    if (!this.series || cut < 0) return "";
+    const { cuts, name, values, places, limiting } = this.series;
+    return `${cuts.short(cut)}: ${name} = ${fixed(values[cut], places)}${limiting[cut] ? ", limiting" : ""}`;
+  }
+
+  /** The nearest point; where they are far apart, the nearest column. */
+  private at(event: MouseEvent): number {
+    const { left, top } = this.picture.getBoundingClientRect();
+    const weight = this.step > 12 ? 0 : 1;
+    const distance = (value: number, cut: number): number =>
+      Math.hypot(
+        this.x(cut) - event.clientX + left,
+        weight * (this.y(value) - event.clientY + top),
+      );
+    return lowest(this.series?.values.map(distance) ?? new Float64Array());
+  }
+
+  show(series: Series): void {
+    this.series = series;
+    const { cuts, values, limiting, bar, name, places } = series;
+    const [least, most] = extent([...extent(values), 0, bar]);
+    this.y = (value) =>
+      BOTTOM - ((clamp(value, least, most) - least) / (most - least)) * (BOTTOM - TOP);
+    const [right, level, r] = [
+      LEFT + values.length * this.step,
+      this.y(bar),
+      clamp(this.step / 3, 1.3, 5),
+    ];
+    const paths = { above: "", below: "", limiting: "", stems: "" };
+    const labels: SVGElement[] = [];
+    values.forEach((value, cut) => {
+      const [x, y] = [this.x(cut), this.y(value)];
+      if (value > bar)
+        paths.above += `M${x - r} ${y}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
+      else paths.below += `M${x - r} ${y - r}h${2 * r}v${2 * r}h${-2 * r}z`;
+      if (limiting[cut]) paths.limiting += `M${x} ${y + r + 2}l${r / 2 + 1.5} ${r + 2}h${-r - 3}z`;
+      if (this.step > 8) paths.stems += `M${x} ${level}V${y}`;
+      if (this.step > 6.5 * cuts.n + 10) {
+        labels.push(
+          caption(x, HEIGHT - 1, cuts.short(cut)),
+          caption(x, y - 9, fixed(value, places), { class: "cv-halo" }),
+        );
+      }
+    });
+    const tick = (value: number): SVGElement =>
+      caption(LEFT - 6, this.y(value) + 4, significant(value, 2), {
+        "text-anchor": "end",
+        opacity: 0.65,
+      });
+    const side = { "text-anchor": "start", opacity: 0.8 };
+    const keyAt = level > HEIGHT / 2 ? TOP : BOTTOM;
+    this.picture.setAttribute("width", String(right + RIGHT));
+    fill(
+      this.picture,
+      tick(least),
+      tick(most),
+      svg("path", {
+        d: `M${LEFT} ${TOP}V${BOTTOM}${paths.stems}`,
+        stroke: "currentColor",
+        opacity: 0.25,
+      }),
+      svg("path", {
+        d: `M${LEFT} ${level}H${right}`,
+        stroke: "currentColor",
+        "stroke-dasharray": "4 3",
+        opacity: 0.7,
+      }),
+      caption(right + 6, level + 4, `${name} = ${bar > 2e-3 ? significant(bar, 3) : 0}`, side),
+      svg("path", { d: paths.above, fill: RAMPS.above[44].fill }),
+      svg("path", { d: paths.below, fill: RAMPS.below[40].fill }),
+      svg("path", {
+        class: "cv-limiting",
+        d: `${paths.limiting}M${right + 10} ${keyAt - 4}l4 7h-8z`,
+        fill: "#d6336c",
+      }),
+      caption(right + 18, keyAt + 4, "limiting", side),
+      ...labels,
+      this.ring,
+    );
+    this.element.setAttribute("aria-valuemax", String(values.length));
+    this.select(this.selected);
+  }
+
+  select(cut: number): void {
+    const value = this.series?.values[cut];
+    this.selected = cut;
+    const ring = { class: "cv-selected", cx: this.x(cut), r: clamp(this.step / 3, 2, 5) + 2.5 };
+    fill(this.ring, value !== undefined && svg("circle", { ...ring, cy: this.y(value) }));
+    setAttributes(this.element, { "aria-valuenow": cut + 1, "aria-valuetext": this.spoken(cut) });
+  }
+}
