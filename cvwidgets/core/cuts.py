@@ -77,7 +77,7 @@ def _parse(label: str, n: int) -> list[list[int]]:
 
 
 def _parse_group(part: str, n: int, label: str) -> list[int]:
-    if re.fullmatch(r"[0-9]+", part) and (len(part) > 3 or int(part) > n):
+    if re.fullmatch(r"[0-9]+", part) and (n < 10 or len(part) > 3 or int(part) > n):
         return [int(digit) for digit in part]
     modes: list[int] = []
     for token in filter(None, re.split(r"[,\s]+", part)):

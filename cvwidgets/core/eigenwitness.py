@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Array, dagger, hermitian
+from .arrays import Array, dagger, hermitian, rounding
 from .evaluation import bounds
 from .standard import Standard
 from .symplectic import real_part
@@ -29,11 +29,21 @@ def eigenwitness(data: Standard, side: Array) -> tuple[Array, Array]:
 
     Where the lowest eigenvalue is degenerate no eigenvector is special, so Z is the projector on
     all of them. Cuts that a symmetry of the state maps to each other then get equal figures.
+    A projector can reveal bound entanglement by accident. This is meant as the test of the partial
+    transpose, so in that case one eigenvector is taken, and the optimal witness is left to find it.
     """
     values, vectors = np.linalg.eigh(transposed(data, side[None])[0])
     lowest = vectors[:, values <= values[0] + DEGENERATE * np.abs(data.gamma).max()]
-    Z = hermitian(lowest @ dagger(lowest)).real / lowest.shape[1]
-    return (real_part(Z) if data.real else Z), lowest
+    if lowest.shape[1] > 1 and values[0] >= -rounding(data.gamma):
+        Z = _projector(lowest, data.real)
+        excess = bounds(Z, side[None])[0] - np.vdot(Z, data.gamma)
+        lowest = lowest[:, :1] if excess > DEGENERATE * np.abs(data.gamma).max() else lowest
+    return _projector(lowest, data.real), lowest
+
+
+def _projector(vectors: Array, real: bool) -> Array:
+    Z = hermitian(vectors @ dagger(vectors)).real / vectors.shape[1]
+    return real_part(Z) if real else Z
 
 
 def coefficients(data: Standard, side: Array) -> tuple[Array, Array]:

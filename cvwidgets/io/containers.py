@@ -25,7 +25,9 @@ _HDF5 = b"\x89HDF\r\n\x1a\n"
 
 def open_contents(file: BinaryIO, decimal: str | None, stack: ExitStack) -> Contents:
     """What is in a file. Its variables can be read until `stack` closes."""
-    head, size = file.read(520), file.seek(0, 2)
+    size = file.seek(0, 2)
+    file.seek(0)
+    head = file.read(520)
     file.seek(0)
     if not size:
         raise InputError("The file is empty.")

@@ -12,6 +12,10 @@ from .recheck import Recheck, combined
 from .recovery import Recovery
 
 
+def _p(value: float) -> str:
+    return f"p = {value:.2g}" if value > 1e-99 else "p < 1e-99"
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Consistency(Summarised):
     """The result of `consistency`: two conservative tests of the experiment.
@@ -72,8 +76,8 @@ class Consistency(Summarised):
     def message(self) -> str:
         """One or two sentences on the outcome."""
         figures = (
-            f"s* = {self.s:.2f} σ (p = {self.p_s:.2g}), χ²_phys = {self.chi2:.1f} on "
-            f"{self.measurement.dof:,} entries (p = {self.p_chi2:.2g})"
+            f"s* = {self.s:.2f} σ ({_p(self.p_s)}), χ²_phys = {self.chi2:.1f} on "
+            f"{self.measurement.dof:,} entries ({_p(self.p_chi2)})"
         )
         if self.consistent:
             return f"The data are consistent with a physical state: {figures}."

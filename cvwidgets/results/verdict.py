@@ -123,8 +123,8 @@ def _could_be_exact(m: Measurement) -> bool:
 def _headline(evidence: _Evidence, n: int, complete: bool) -> tuple[str, str]:
     cuts, shown = evidence.cuts, evidence.by_cut > evidence.bar
 
-    def at(value: float) -> str:
-        figure = evidence.figure(value)
+    def at(value: float, more: str = "") -> str:
+        figure = evidence.figure(value) + more
         return f" if the matrix is exact ({figure})" if evidence.exact else f", at {figure}"
 
     if n > 2 and evidence.gme is not None and evidence.gme > evidence.bar:
@@ -134,14 +134,14 @@ def _headline(evidence: _Evidence, n: int, complete: bool) -> tuple[str, str]:
         if n == 2:
             return "entangled", f"Entangled{at(least)}"
         if shown.all() and cuts.exhaustive:
-            return "inseparable", _EVERY + at(least)
+            return "inseparable", _EVERY + at(least, " or more")
         tested = plural(len(cuts), "cut" if cuts.exhaustive else "tested cut")
-        return "entangled", f"Entangled across {shown.sum():,} of {tested}{at(least)}"
+        return "entangled", f"Entangled across {shown.sum():,} of {tested}{at(least, ' or more')}"
     if not complete:
         return "pending", "No verdict yet"
-    return "not shown", "Entanglement is not shown" + (
-        "" if evidence.exact else f" at {evidence.bar:g} σ"
-    )
+    level = "" if evidence.exact else f" at {evidence.bar:g} σ"
+    where = f" on the {plural(len(cuts), 'tested cut')}" if cuts and not cuts.exhaustive else ""
+    return "not shown", f"Entanglement is not shown{level}{where}"
 
 
 def _claims(evidence: _Evidence, scan: Scan, gme: GME | None) -> tuple[Claim, ...]:

@@ -20,7 +20,7 @@ from ..results.witness import Witness
 Payload = dict[str, Any]
 WitnessSource = GME | Scan | Witness
 MOST_CUTS = 32_767
-_COMPARED_CUTS = 15
+_COMPARED_CUTS = 7
 
 
 def floats(values: Any) -> bytes:
@@ -125,9 +125,10 @@ def witness(source: WitnessSource, editable: bool = False, preset: bool = False)
         "hasSigma": bool(m.dof),
         "marginFloor": margin_floor(source.recovery) if not m.dof else 0.0,
         "title": "GME witness" if genuine else "Witness",
+        "marker": "limiting" if genuine else "weakest",
         "summary": summary + ("" if source.converged else "; not converged"),
         "note": "Framed entries link the two sides. Changing only those raises F to B, the least "
-        f"G of any state that is separable across the cut. {m._convention_text}.",
+        f"G of any state that is separable across the cut. Convention: {m._convention_text}.",
         "editable": editable and genuine,
         "preset": preset,
     }

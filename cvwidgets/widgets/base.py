@@ -26,6 +26,11 @@ def refuse_unknown(widget: type[traitlets.HasTraits], options: dict[str, Any]) -
         raise TypeError(f"{widget.__name__} has no option {name!r}. It has: {public}.")
 
 
+def box(kind: str, *children: Any) -> Any:
+    """A "row" that wraps, or a "stack"."""
+    return (ipywidgets.HBox if kind == "row" else ipywidgets.VBox)(children).add_class(f"cv-{kind}")
+
+
 def with_summary(bundle: Any, summary: Summary) -> Any:
     """Add what a reader sees where there is no kernel, as on GitHub."""
     data = bundle[0] if isinstance(bundle, tuple) else bundle

@@ -75,20 +75,19 @@ class Chart(ipywidgets.VBox):
         values = np.concatenate([*series.values(), levels])
         finite = values[np.isfinite(values)]
         ticks = _ticks(*((finite.min(), finite.max()) if len(finite) else (0.0, 1.0)))
-        if isinstance(self.x, bqplot.LogScale):
-            ends = [x.min() / 1.3, x.max() * 1.3]
-        else:
-            pad = max(np.ptp(x) / 40, np.ptp(x) / max(2 * len(x) - 2, 1)) or 0.5 if len(x) else 0
-            ends = [x.min(initial=np.inf) - pad, x.max(initial=-np.inf) + pad] if len(x) else [0, 1]
+        logarithmic = isinstance(self.x, bqplot.LogScale)
+        first, last = (float(x.min()), float(x.max())) if len(x) else (0.0, 0.0)
+        pad = (last - first) / min(40, max(2 * len(x) - 2, 1)) or 0.5
+        ends = [first / 1.3, last * 1.3] if logarithmic else [first - pad, last + pad]
         pad = (ticks[-1] - ticks[0]) / 25
         _set(self.x, min=float(ends[0]), max=float(ends[1]), allow_padding=False)
         _set(self.y, min=float(ticks[0] - pad), max=float(ticks[-1] + pad), allow_padding=False)
         _set(self.y_axis, tick_values=ticks, num_ticks=None)
         labels = None if names is None else dict(zip(x.tolist(), names, strict=True))
-        whole = x[:: max(1, len(x) // 5)] if x.dtype.kind == "i" and len(x) <= 20 else None
-        at = x if names is not None else x if whole is not None and len(x) <= 12 else whole
-        _set(self.x_axis, label=x_label, tick_values=at, tick_labels=labels)
-        _set(self.x_axis, tick_format="~s" if isinstance(self.x, bqplot.LogScale) else "~g")
+        at = x if x.dtype.kind == "i" and len(x) <= 12 else None
+        if logarithmic:
+            at = 10.0 ** np.arange(np.ceil(np.log10(ends[0])), np.log10(ends[1]))
+        _set(self.x_axis, label=x_label, tick_values=at, tick_labels=labels, tick_format=",~g")
         columns = [np.clip(y, ticks[0], ticks[-1]) for y in series.values()]
         for k, mark in enumerate(self.series):
             points = {"x": x, "y": columns[k]} if k < len(columns) else {"x": x[:0], "y": x[:0]}

@@ -10,6 +10,7 @@ from ..core.cuts import Cut
 from ..results.analysis import Analysis
 from ..results.recovery import Recovery
 from ..results.scan import eigenvector_witness
+from .base import box
 from .chart import Chart, symbol
 
 _S0 = symbol("s", "The paper's violation (B − G)/σ. A figure of merit, not a significance.", "0")
@@ -34,6 +35,10 @@ class Charts:
         self.all = self.spectrum, self.deviations, self.cuts, self.vectors = [
             Chart() for _ in range(4)
         ]
+        self.pairs = [box("row", *self.all[:2]), box("row", *self.all[2:])]
+        for pair in self.pairs:
+            pair.layout = {"flex": "1 1 660px", "width": "auto"}
+        self.box = box("row", *self.pairs)
         self.analysis: Analysis | None = None
         self.places = np.arange(0)
 
@@ -67,8 +72,13 @@ class Charts:
         self.select(selected)
         for chart in self.all:
             chart.outdate(False)
-        for chart in (self.cuts, self.vectors):
-            chart.layout.display = None if len(scan) else "none"
+        # bqplot cannot lay out a hidden figure, so with one mode these are taken out instead.
+        self.box.children = self.pairs if len(scan) else self.pairs[:1]
+
+    def close(self) -> None:
+        """Close every chart."""
+        for widget in (*self.all, *self.pairs, self.box):
+            widget.close()
 
     def _show_recovery(self, r: Recovery) -> None:
         m = r.measurement

@@ -22,7 +22,7 @@ from ..solver.analysing import GME_MODES, RECOVERIES, Settings, stages
 from ..solver.recovering import require_measurement
 from ..solver.scanning import METHODS, Cuts
 from ..views import payloads
-from .base import refuse_unknown, with_summary
+from .base import box, refuse_unknown, with_summary
 from .charts import Charts
 from .editor import MatrixEditor
 from .lattice import BipartitionLattice
@@ -30,11 +30,6 @@ from .panel import Panel
 from .runner import STATE, Step
 from .selection import CutTrait, Threshold
 from .witness import WitnessExplorer
-
-
-def box(kind: str, *children: Any) -> Any:
-    """A "row" that wraps, or a "stack"."""
-    return (ipywidgets.HBox if kind == "row" else ipywidgets.VBox)(children).add_class(f"cv-{kind}")
 
 
 class _Editor(MatrixEditor):
@@ -103,21 +98,9 @@ class Explorer(ipywidgets.VBox):
         self.lattice = BipartitionLattice(None, layout={"flex": "1 1 430px", "min_width": "0"})
         self.witness_explorer = WitnessExplorer(None, background=background)
         self._charts = Charts(partial(setattr, self, "selected"))
-        charts = self._charts.all
-        pairs = [box("row", *pair) for pair in (charts[:2], charts[2:])]
-        for pair in pairs:
-            pair.layout = {"flex": "1 1 660px", "width": "auto"}
-        rows = [box("row", self.editor, self.lattice), box("row", *pairs)]
-        self.children = [self._panel, rows[0], self.witness_explorer, rows[1]]
-        self._parts = [
-            self._panel,
-            self.editor,
-            self.lattice,
-            self.witness_explorer,
-            *charts,
-            *pairs,
-            *rows,
-        ]
+        row = box("row", self.editor, self.lattice)
+        self.children = [self._panel, row, self.witness_explorer, self._charts.box]
+        self._parts = [self._panel, *row.children, row, self.witness_explorer, self._charts]
         self.add_class("cv-stack")
         self._link()
         self._restart()

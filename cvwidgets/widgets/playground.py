@@ -14,7 +14,7 @@ from ..core.measurement import Measurement
 from ..results.sweep import Sweep
 from ..solver.sweeping import sweep
 from ..views.assets import asset
-from .base import View, refuse_unknown, synced, with_summary
+from .base import View, box, refuse_unknown, synced, with_summary
 from .chart import Chart, symbol
 from .explorer import Explorer
 from .runner import Step
@@ -124,7 +124,8 @@ class Playground(ipywidgets.VBox):
         for chart in self._charts.values():
             chart.layout.flex = "none"
         self.explorer = Explorer(self._measure(), background=background)
-        self.children = [self._form, self.explorer, self._asking, *self._charts.values()]
+        self._frame = box("stack")
+        self.children = [self._form, self.explorer, self._asking, self._frame]
         self.add_class("cv-stack")
         self.observe(self._simulate, [control["name"] for control in _STATE_CONTROLS])
         self.observe(self._sweep, ["state", "modes", "db", "loss", "sigma", "question", "claim"])
@@ -152,15 +153,14 @@ class Playground(ipywidgets.VBox):
         self.explorer.measurement = self._measure()
 
     def _sweep(self, _: Any = None) -> None:
-        question, chart, sigma = self.question, self._charts[self.question], self.sigma
+        question, sigma = self.question, self.sigma
         pure, exact = _STATES[self.state][1](self.modes, self.db), self.exact
         claim = f"1-{pure.n // 2}|rest" if self.claim == "half" else self.claim
         name = _CLAIMS["1|rest" if pure.n == 2 else self.claim]
         measure = partial(states.simulate, xp=not exact._standard.real, noise=False)
         self._result, self._asking._stale = None, True
-        for other in self._charts.values():
-            other.outdate(True)
-            other.layout.display = None if other is chart else "none"
+        for chart in self._charts.values():
+            chart.outdate(True)
 
         def make(value: float) -> Measurement:
             if question == "samples":
@@ -208,11 +208,12 @@ class Playground(ipywidgets.VBox):
         )
         chart.highlight(*([[], []] if crossing is None else [[crossing], [level]]))
         chart.outdate(False)
+        self._frame.children = [chart]
 
     def close(self) -> None:
         """End the work in progress and remove the widget."""
         children: Any = self.children
-        for child in children:
+        for child in (*children, *getattr(self, "_charts", {}).values()):
             child.close()
         super().close()
 

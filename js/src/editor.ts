@@ -47,8 +47,8 @@ function build(host: Host<State>): void {
   const [badge, readout, footer] = [status("cv-badge"), status(), div("cv-note")];
   const save = saveButtons("matrix", () => picture([grid.matrix], 1, host.get("_data").convention));
   host.root.append(
-    heading("Covariance matrix", badge),
-    div("cv-toolbar", tabRow, div("cv-tools", grid.viewport.buttons, historyButtons(host), save)),
+    heading("Covariance matrix", badge, div("cv-tools", save)),
+    div("cv-toolbar", tabRow, div("cv-tools", grid.viewport.buttons, historyButtons(host))),
     grid.element,
     readout,
     footer,
@@ -92,7 +92,7 @@ function build(host: Host<State>): void {
       ? `✓ physical, margin ${margin}`
       : `✗ unphysical by ${margin}`;
     const hints: Record<View, string | undefined> = {
-      measured: `${data.convention}. Type to edit, or paste from a spreadsheet.`,
+      measured: `Type to edit, or paste from a spreadsheet. Convention: ${data.convention}.`,
       sigma: data.hasSigma
         ? "An entry with σ = 0 is held fixed."
         : "No error bars yet. Type one σ to give it to every entry.",

@@ -90,15 +90,15 @@ function build(host: Host<State>): void {
     role: "img",
     "aria-label": "Colour scale",
   });
-  const tools = div("cv-tools", diagram.viewport.buttons, saveButtons("lattice", draw));
+  const tools = div("cv-tools", saveButtons("lattice", draw));
   const body = div(
     "",
-    div("cv-toolbar", field("Colour", colours), threshold, finder, tools),
+    div("cv-toolbar", field("Colour", colours), threshold, finder),
     diagram.element,
-    legendBox,
+    div("cv-toolbar", legendBox, div("cv-tools", diagram.viewport.buttons)),
     readout,
   );
-  host.root.append(heading("Bipartitions", summary), body, note);
+  host.root.append(heading("Bipartitions", summary, tools), body, note);
 
   finder.addEventListener("input", () => {
     finder.removeAttribute("aria-invalid");
@@ -152,7 +152,7 @@ function build(host: Host<State>): void {
   let shown: State["_data"] | undefined;
   function showColours(): void {
     const data = host.get("_data");
-    body.hidden = !data?.sides.byteLength;
+    body.hidden = tools.hidden = !data?.sides.byteLength;
     note.textContent = "No scan yet.";
     if (!data) return;
     if (data !== shown) showData();
@@ -162,7 +162,7 @@ function build(host: Host<State>): void {
     const inSigmas = metric === "s0" || metric === "sigmas";
     const bar = inSigmas ? host.get("threshold") : data.marginFloor;
     const [least, most] = extent(values);
-    const scale = new Scale(Math.min(0, least), bar, Math.max(bar, most));
+    const scale = new Scale(Math.min(0, Number(least.toFixed(4))), bar, Math.max(bar, most));
     key = () =>
       legend(
         scale,
@@ -176,7 +176,7 @@ function build(host: Host<State>): void {
       !data.exhaustive &&
       html("b", {}, "Not exhaustive: nothing follows about the cuts not shown. ");
     const text = cuts.count
-      ? `${METRICS[metric][2]} ${data.convention}.`
+      ? `${METRICS[metric][2]} Convention: ${data.convention}.`
       : "One mode has no bipartitions.";
     fill(note, partial, ...typeset(text));
     showSelection();

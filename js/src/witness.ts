@@ -40,6 +40,7 @@ interface State extends Editable, Busy {
         hasSigma: boolean;
         marginFloor: number;
         title: string;
+        marker: string;
         summary: string;
         note: string;
         editable: boolean;
@@ -83,7 +84,7 @@ class Pair {
     const scale = largestSize(plain);
     const part = blend < 1 ? `, ${Math.round(100 * blend)}% of the way` : "";
     this.name = name;
-    this.element.style.flexBasis = `${2 * (60 * rows.length + 44)}px`;
+    this.element.style.flexBasis = `${2 * (52 * rows.length + 40)}px`;
     this.grids[0].show({
       name,
       rows,
@@ -149,7 +150,7 @@ function build(host: Host<State>): void {
     const data = host.get("_data");
     body.hidden = !data;
     head.children[0].textContent = data?.title ?? "Witness";
-    summary.textContent = data?.summary ?? "";
+    fill(summary, ...typeset(data?.summary ?? ""));
     fill(note, ...typeset(data?.note ?? host.get("_empty")));
     if (!data) return;
     cuts = new Cuts(data);
@@ -168,6 +169,7 @@ function build(host: Host<State>): void {
       name,
       places,
       bar,
+      marker: data.marker,
     });
     showSelection();
   });

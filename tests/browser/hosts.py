@@ -66,6 +66,9 @@ def serve(folder, port, *command):
     }
     settings = {"LabApp": offline, "JupyterNotebookApp": {"expose_app_in_browser": True}}
     (config / "jupyter_server_config.json").write_text(json.dumps(settings))
+    prompts = config / "lab/user-settings/@jupyterlab/apputils-extension"
+    prompts.mkdir(parents=True, exist_ok=True)
+    (prompts / "notification.jupyterlab-settings").write_text('{"fetchNews": "false"}')
     log = folder / f".server-{port}.log"
     with log.open("w") as output:
         process = subprocess.Popen(

@@ -175,7 +175,7 @@ export class Sheet {
     const [value, flag] = [this.value([i, j]), matrix.flags?.get(`${i},${j}`)];
     const [absent, marked] = [Number.isNaN(value), matrix.marked?.(i, j)];
     const [first, last] = this.selection;
-    const width = Math.floor(this.w < 44 ? (this.w - 1) / 5.5 : (this.w - 6) / 6.7);
+    const width = Math.floor(this.w < 44 ? (this.w - 4) / 6 : (this.w - 4) / 7.5);
     const text = flag?.text ?? (absent ? "" : fitted(value, matrix.scale, width));
     const spoken = flag?.message ?? (absent ? "no value" : value);
     const cell = html("div", {

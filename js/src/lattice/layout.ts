@@ -52,7 +52,7 @@ export class Layout {
     while (pitch > 1.5 && height(pitch) > HEIGHT) pitch *= 0.97;
     this.pitch = pitch;
     this.lineOf = new Uint32Array(cuts.count);
-    let y = 12;
+    let y = cuts.n === 3 ? 22 : 12;
     for (const band of bands) {
       const count = wraps(band, pitch);
       const each = Math.ceil(band.count / count);

@@ -141,7 +141,7 @@ export class Scene {
         .filter((b) => b > a)
         .map((b) => this.edge(a, b)),
     ).flat();
-    const opacity = Math.max(0.07, Math.min(0.32, 2 / Math.sqrt(edges.length))).toFixed(2);
+    const opacity = Math.min(0.32, 7 / edges.length ** 0.72).toFixed(3);
     return [
       ...parts,
       svg("path", {

@@ -17,7 +17,7 @@ export class Rise {
     const [least, most] = [Math.min(path[0], G), Math.max(B, G)];
     const x = (t: number): number => PAD + t * (WIDTH - 2 * PAD);
     const y = (F: number): number =>
-      HEIGHT - 6 - ((F - least) / (most - least || 1)) * (HEIGHT - 13);
+      HEIGHT - 6 - ((F - least) / (Math.max(most - least, 1e-3 * most) || 1)) * (HEIGHT - 13);
     const F = path[Math.round(blend * (path.length - 1))];
     const level = (value: number, name: string, shift: number): SVGElement[] => [
       svg("path", {

@@ -12,9 +12,11 @@ export interface Series {
   name: string;
   places: number;
   bar: number;
+  /** What the marked cuts are called. */
+  marker: string;
 }
 
-const [LEFT, RIGHT, TOP, BOTTOM, HEIGHT] = [40, 78, 18, 96, 116];
+const [LEFT, RIGHT, TOP, BOTTOM, HEIGHT] = [44, 90, 22, 96, 124];
 
 export class Strip {
   private readonly picture = svg("svg", { height: HEIGHT, "aria-hidden": true });
@@ -67,7 +69,7 @@ export class Strip {
   private spoken(cut: number): string {
     if (!this.series || cut < 0) return "";
     const { cuts, name, values, places, limiting } = this.series;
-    return `${cuts.short(cut)}: ${name} = ${fixed(values[cut], places)}${limiting[cut] ? ", limiting" : ""}`;
+    return `${cuts.short(cut)}: ${name} = ${fixed(values[cut], places)}${limiting[cut] ? `, ${this.series.marker}` : ""}`;
   }
 
   /** The nearest point; where they are far apart, the nearest column. */
@@ -105,12 +107,12 @@ export class Strip {
       if (this.step > 6.5 * cuts.n + 10) {
         labels.push(
           caption(x, HEIGHT - 1, cuts.short(cut)),
-          caption(x, y - 9, fixed(value, places), { class: "cv-halo" }),
+          caption(x, y - 11, fixed(value, places), { class: "cv-halo" }),
         );
       }
     });
     const tick = (value: number): SVGElement =>
-      caption(LEFT - 6, this.y(value) + 4, significant(value, 2), {
+      caption(LEFT - 6, this.y(value) + 4, significant(Number(value.toFixed(4)), 2), {
         "text-anchor": "end",
         opacity: 0.65,
       });
@@ -140,7 +142,7 @@ export class Strip {
         d: `${paths.limiting}M${right + 10} ${keyAt - 4}l4 7h-8z`,
         fill: "#d6336c",
       }),
-      caption(right + 18, keyAt + 4, "limiting", side),
+      caption(right + 18, keyAt + 4, series.marker, side),
       ...labels,
       this.ring,
     );

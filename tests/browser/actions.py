@@ -1,0 +1,50 @@
+"""What a user does on the page."""
+
+import time
+from pathlib import Path
+
+
+def cell(scope, i, j):
+    return scope.locator(f'[data-cell="{i},{j}"]').first
+
+
+def node(scope, cut):
+    return scope.locator(f'[data-cut="{cut}"]').first
+
+
+def colour(scope, cut):
+    return node(scope, cut).locator("path").first
+
+
+def grid(scope, name):
+    return scope.get_by_role("grid", name=name, exact=True)
+
+
+def button(scope, name):
+    return scope.get_by_role("button", name=name, exact=True)
+
+
+def type_into(target, text):
+    target.click()
+    target.page.keyboard.type(text)
+    target.page.keyboard.press("Enter")
+
+
+def press(page, *keys):
+    for key in keys:
+        page.keyboard.press(key)
+
+
+def saved(target):
+    """The bytes of the file that a click downloads."""
+    with target.page.expect_download() as download:
+        target.click()
+    return Path(download.value.path()).read_bytes()
+
+
+def until(lab, expression):
+    """Wait for an expression to become true in the kernel."""
+    deadline = time.monotonic() + 30
+    while not lab.python(f"bool({expression})"):
+        assert time.monotonic() < deadline, expression
+        lab.page.wait_for_timeout(50)

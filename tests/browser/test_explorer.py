@@ -1,0 +1,137 @@
+import json
+
+import numpy as np
+from playwright.sync_api import expect
+
+from .actions import button, cell, colour, grid, node, press, saved, type_into, until
+
+GME = "Genuinely multipartite entangled, at 3.67 σ"
+
+
+def test_an_edit_recolours_the_lattice_and_a_click_shows_the_primed_witness(lab):
+    lab.show("w = cv.Explorer(m); w")
+    page = lab.page
+    expect(page.locator(".cv-headline")).to_have_text(GME)
+    before = colour(page, "14|23").get_attribute("fill")
+    type_into(cell(page.locator(".cv-editor"), 1, 1), "0.9")
+    expect(colour(page, "14|23")).not_to_have_attribute("fill", before)
+    assert lab.python("w.measurement.gamma[1, 1]") == 0.9
+    s0 = lab.python("w.scan['14|23'].s0")
+    assert s0 == lab.python("cv.scan(w.measurement)['14|23'].s0") < 8
+    expect(node(page, "14|23")).to_contain_text(f"{s0:.2f}")
+    expect(page.locator(".cv-headline")).not_to_have_text(GME)
+    node(page, "13|24").click()
+    expect(page.locator(".cv-cut")).to_have_text("13|24")
+    expect(page.get_by_text("Eigenvector for 13|24")).to_be_visible()
+    for name in "XP":
+        value = lab.python(f"w.gme[w.selected].{name}_prime[0, 1]")
+        expect(cell(grid(page, f"{name}′"), 0, 1)).to_have_attribute("title", repr(value))
+
+
+def test_settings_and_charts(lab):
+    lab.show("w = cv.Explorer(m); w")
+    page, panel = lab.page, lab.page.locator(".cv-panel")
+    panel.get_by_label("Compare with").select_option("shift")
+    expect(page.locator(".cv-comparison")).to_contain_text("4.29")
+    panel.get_by_label("Witnesses").select_option("optimal")
+    expect(node(page, "14|23")).to_contain_text("10.76")
+    panel.get_by_label("Recovery", exact=True).select_option("shift")
+    expect(node(page, "14|23")).to_contain_text("4.69")
+    panel.get_by_role("spinbutton").fill("5")
+    press(page, "Enter")
+    expect(page.locator(".cv-headline")).to_contain_text("Inseparable across every cut, at 6.00")
+    expect(page.locator(".cv-lattice").get_by_role("spinbutton")).to_have_value("5")
+    chart = page.locator(".cv-card", has_text="by cut")
+    chart.locator(".mark").last.locator(".object_grp").first.click()
+    until(lab, "w.selected == '1|234'")
+    lab.python(code="w.measurement = cv.states.vacuum(1)")
+    expect(page.locator(".cv-headline")).to_contain_text("One mode")
+    expect(page.locator(".cv-card")).to_have_count(2)
+
+
+def test_progress_cancel_and_outdated_results(lab):
+    lab.show("w = cv.Explorer(lab_like(12, 0), witnesses='optimal'); w")
+    page, panel = lab.page, lab.page.locator(".cv-panel")
+    expect(panel.locator(".cv-progress")).to_contain_text("of 2,047")
+    assert lab.python("w.wait(0)") is False
+    button(panel, "Cancel").click()
+    expect(button(panel, "Resume")).to_be_visible()
+    assert lab.python("w.certificates") is None
+    lab.python(code="w.measurement = cv.Measurement(0.45 * np.eye(4), 0.0)")
+    expect(panel.get_by_role("alert")).to_contain_text("No physical matrix keeps")
+    expect(page.locator(".cv-lattice .cv-outdated")).to_be_visible()
+    expect(page.locator(".cv-diagram")).to_have_css("opacity", "0.35")
+    expect(cell(page.locator(".cv-editor"), 0, 0)).to_have_text("0.45000")
+
+
+def test_two_views_stay_in_step_and_survive_a_reload(lab):
+    lab.show("w = cv.Explorer(m); display(w, w)")
+    page = lab.page
+    editors = page.locator(".cv-editor")
+    expect(editors).to_have_count(2)
+    type_into(cell(editors.first, 0, 0), "1.2")
+    node(page, "2|134").click()
+    for reloaded in (False, True):
+        if reloaded:
+            lab.command("docmanager:save")
+            page.reload()
+            lab.ready()
+        expect(cell(editors.last, 0, 0)).to_have_text("1.20000")
+        expect(page.locator(".cv-cut")).to_have_text(["2|134"] * 2)
+    node(page, "3|124").click()
+    until(lab, "w.selected == '3|124'")
+
+
+def test_loading_and_exporting(lab, tmp_path, four):
+    lab.show("w = cv.Explorer(cv.states.ghz(2)); w")
+    page, other = lab.page, four.to("qutip").to("piquasso-xpxp")
+    np.savetxt(tmp_path / "<i>cov.csv", other.gamma, delimiter=";", encoding="utf-16")
+    np.save(tmp_path / "err.npy", other.sigma)
+    button(page, "Load data").click()
+    page.get_by_label("Matrix text").fill("1 0\n0 x")
+    expect(page.locator(".cv-reading")).to_contain_text("⚠")
+    page.get_by_label("Matrix file").set_input_files(tmp_path / "<i>cov.csv")
+    expect(page.locator(".cv-reading")).to_contain_text("<i>cov.csv (8 × 8, semicolon-separated)")
+    expect(page.locator(".cv-reading")).to_contain_text("when read as xpxp")
+    page.get_by_label("Error file", exact=True).set_input_files(tmp_path / "err.npy")
+    page.get_by_label("Ordering", exact=True).select_option("xpxp")
+    page.get_by_label("Vacuum variance", exact=True).select_option("2")
+    expect(page.locator(".cv-headline")).to_have_text(GME)
+    assert lab.python("[w.measurement.assumed, w.wait()]") == [[], True]
+    button(page, "Export").click()
+    assert b"$14|23$ & $8.93$" in saved(button(page, "LaTeX table"))
+    assert saved(button(page, "CSV table")).startswith(b"cut,s0")
+    assert rb"\geq" in saved(button(page, "Inequality"))
+    assert b"<!doctype html>" in saved(button(page, "HTML report"))
+    assert json.loads(saved(button(page, "Analysis")))["version"] == 1
+
+
+def test_dark_theme_and_a_narrow_column(lab):
+    lab.theme("Dark")
+    lab.page.set_viewport_size({"width": 860, "height": 2600})
+    try:
+        lab.show("w = cv.Explorer(m); w")
+        page = lab.page
+        expect(page.locator(".cv-witness .cv-cell").first).to_be_visible()
+        expect(page.locator(".cv-editor")).to_have_css("background-color", "rgb(17, 17, 17)")
+        muted = page.locator(".cv-note").first.evaluate("e => getComputedStyle(e).color")
+        expect(page.locator(".cv-card .axislabel").first).to_have_css("fill", muted)
+        spills = "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.className)"
+        assert page.locator(".cv, .cv-viewport").evaluate_all(spills) == []
+    finally:
+        lab.theme("Light")
+        lab.page.set_viewport_size({"width": 1280, "height": 2600})
+
+
+def test_the_playground_follows_its_sliders(lab):
+    lab.show("w = cv.Playground(); w")
+    page = lab.page
+    expect(page.locator(".cv-answer").last).to_contain_text("GME is shown at 3 σ up to about")
+    page.get_by_role("slider", name="Modes").focus()
+    press(page, "ArrowRight")
+    expect(page.locator("[data-cut]")).to_have_count(7)
+    page.get_by_label("Question").select_option("samples")
+    expect(page.locator(".cv-answer").last).to_contain_text("samples of each entry for 5 σ")
+    page.get_by_role("slider", name="Loss").focus()
+    press(page, "End")
+    expect(page.locator(".cv-headline")).to_have_text("Entanglement is not shown at 3 σ")

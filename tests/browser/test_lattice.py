@@ -1,0 +1,73 @@
+import re
+from xml.etree import ElementTree
+
+from playwright.sync_api import expect
+
+from .actions import button, colour, node, press, saved, until
+
+
+def test_hover_click_keys_and_finding(lab):
+    lab.show("w = cv.BipartitionLattice(cv.scan(m.relabel(['<b>1</b>', 'b', 'c', 'd']))); w")
+    page = lab.page
+    expect(page.locator(".cv-lattice").get_by_role("listbox").get_by_role("option")).to_have_count(
+        7
+    )
+    assert page.locator(".cv-edges").get_attribute("d").count("M") == 12
+    node(page, "12|34").hover()
+    expect(page.get_by_role("tooltip")).to_contain_text("22.59")
+    expect(page.get_by_role("tooltip")).to_contain_text("<b>1</b>, b | c, d")
+    expect(page.locator(".cv-lit path")).to_have_count(1 + 1 + 4)
+    node(page, "1|234").click()
+    until(lab, "w.selected == '1|234'")
+    press(page, "ArrowRight", "ArrowRight")
+    until(lab, "w.selected == '3|124'")
+    press(page, "w")
+    expect(page.locator(".cv-readout")).to_contain_text("14|23 (weakest)")
+    page.get_by_label("Find a cut").fill("4,2|1,3")
+    until(lab, "w.selected == '13|24'")
+    page.get_by_label("Find a cut").fill("19|2")
+    press(page, "Enter")
+    expect(page.locator(".cv-problem")).to_contain_text("not among these cuts")
+    lab.python(code="w.selected = '134|2'")
+    expect(node(page, "2|134")).to_have_attribute("aria-selected", "true")
+
+
+def test_threshold_changes_shape_as_well_as_colour(lab):
+    lab.show("w = cv.BipartitionLattice(cv.scan(m), cv.certify(m)); w")
+    page = lab.page
+    expect(colour(page, "14|23")).to_have_attribute("d", re.compile("a"))
+    page.get_by_role("spinbutton").fill("10")
+    press(page, "Enter")
+    expect(colour(page, "14|23")).to_have_attribute("d", re.compile("h"))
+    expect(colour(page, "1|234")).to_have_attribute("d", re.compile("a"))
+    for metric, figure in (("sigmas", "6.00"), ("margin", "0.2557"), ("log_negativity", "0.713")):
+        page.get_by_label("Colour by").select_option(metric)
+        expect(node(page, "14|23")).to_contain_text(figure)
+    until(lab, "(w.threshold, w.colour_by) == (10, 'log_negativity')")
+    assert "14|23" in "".join(ElementTree.fromstring(saved(button(page, "SVG"))).itertext())
+    assert saved(button(page, "PNG")).startswith(b"\x89PNG")
+
+
+def test_every_size(lab):
+    lab.show("w = cv.BipartitionLattice(cv.scan(cv.states.vacuum(1))); w")
+    page = lab.page
+    expect(page.locator(".cv-note")).to_have_text("One mode has no bipartitions.")
+    for n, count in ((2, 1), (10, 511)):
+        lab.python(code=f"w.scan = cv.scan(cv.states.comb({n}))")
+        expect(page.locator("[data-cut]")).to_have_count(count)
+    expect(page.get_by_label("Colour by")).to_have_value("margin")
+    lab.python(code="w.scan = cv.scan(cv.states.comb(40), cuts='single')")
+    expect(page.locator(".cv-note")).to_contain_text("Not exhaustive")
+    lab.python(code="w.scan = cv.scan(lab_like(16, 0))")
+    expect(page.locator(".cv-heading")).to_contain_text("32,767")
+    page.get_by_label("Find a cut").fill("1-7,16")
+    until(lab, "w.selected.short == '1-7,16|8-15'")
+    for _ in range(5):
+        button(page, "Zoom in").click()
+    ring = page.locator(".cv-selected")
+    expect(ring).to_be_in_viewport()
+    box = ring.bounding_box()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    s0 = lab.python("w.scan['1-7,16|rest'].s0")
+    expect(page.get_by_role("tooltip")).to_contain_text("1-7,16|8-15")
+    expect(page.get_by_role("tooltip")).to_contain_text(f"{s0:.2f}")

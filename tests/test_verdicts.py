@@ -1,0 +1,130 @@
+"""Claims: what is said, what is kept apart, and how often it is wrong."""
+
+import math
+from functools import partial
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import integrate, stats
+
+import cvwidgets as cv
+from benchmarks import false_alarms
+from benchmarks.cases import biseparable, lab_like, product
+from cvwidgets import states
+from cvwidgets.core import statistics
+
+
+def statuses(verdict):
+    return [claim.status for claim in verdict.claims]
+
+
+def test_the_four_mode_verdict(analysis, four):
+    verdict = analysis.verdict
+    assert verdict.level == "gme" and statuses(verdict) == ["shown"] * 3
+    assert "6.00 σ" in verdict.claims[1].evidence and "s₀ = 8.93" in verdict.claims[1].evidence
+    assert "independent Gaussian errors" in repr(verdict)
+    levels = [cv.analyze(four, threshold=t).verdict.level for t in (5, 10, 30)]
+    assert levels == ["inseparable", "entangled", "not shown"]
+
+
+@pytest.mark.parametrize("xp", [False, True])
+@pytest.mark.parametrize("sigma", [None, 0.001])
+@pytest.mark.parametrize(
+    "state, level, shown",
+    [
+        (states.vacuum(3), "not shown", 0),
+        (product(states.two_mode_squeezed(), states.vacuum(1)), "entangled", 1),
+        (biseparable(3), "inseparable", 2),
+        (states.ghz(3), "gme", 3),
+    ],
+)
+def test_the_three_claims_are_kept_apart(state, level, shown, sigma, xp):
+    state = state.rotate([0.3 * xp, 0, xp])
+    result = cv.analyze(states.simulate(state, sigma, xp=xp, seed=1) if sigma else state)
+    assert result.verdict.level == level
+    assert statuses(result.verdict) == ["shown"] * shown + ["not shown"] * (3 - shown)
+    assert "separable" not in repr(result.verdict).lower().replace("inseparable", "")
+
+
+def test_a_large_s0_on_vacuum_is_no_claim():
+    m = states.simulate(states.vacuum(10), 0.01, seed=0)
+    result = cv.analyze(m, witnesses="optimal", cuts="splits")
+    assert result.scan.s0.max() > 3 and result.verdict.level == "not shown"
+
+
+@pytest.mark.parametrize("n", [1, 2, 4])
+def test_sub_vacuum_data_are_inconsistent_not_entangled(n):
+    m = cv.Measurement(0.4 * np.eye(2 * n), 0.002)
+    with pytest.warns(cv.ConsistencyWarning, match=r"\(x1, x1\) by \+50\.0 σ"):
+        result = cv.analyze(m)
+    assert result.verdict.level == "inconsistent" and not result.verdict.claims
+    assert not result.certificates.sigmas.any()
+    assert n == 1 or result.gme_certificate.sigmas == 0
+
+
+def test_a_mistyped_entry_is_pointed_at(four):
+    gamma = four.gamma.copy()
+    gamma[1, 2] = gamma[2, 1] = 0.66
+    with pytest.warns(cv.ConsistencyWarning, match=r"moves \(x2, x3\)"):
+        c = cv.certify(cv.Measurement(gamma, four.sigma), "14|23")
+    assert c.consistency.culprits[0][:2] == (1, 2) and "supports no claim" in repr(c)
+
+
+def test_without_errors_there_is_no_significance(four):
+    bare = cv.Measurement(four.gamma)
+    assert cv.scan(bare).s0 is None and cv.gme(bare).s0_by_cut is None
+    with pytest.raises(cv.InputError, match="Without error bars"):
+        cv.certify(bare, "gme")
+    assert cv.analyze(bare).verdict.level == "not shown"
+
+
+@pytest.mark.parametrize("decimals", [3, 6, 8])
+@pytest.mark.parametrize("seed", range(4))
+def test_rounding_a_separable_state_makes_no_claim(seed, decimals):
+    pure = states.squeeze(states.vacuum(3), [15, -15, 10]).rotate([seed, 1, 2])
+    noise = np.random.default_rng(seed).normal(size=6)
+    rounded = cv.Measurement((pure.gamma + np.outer(noise, noise)).round(decimals))
+    assert cv.analyze(rounded, witnesses="optimal").verdict.level == "not shown"
+
+
+def test_some_cuts_are_never_all_cuts():
+    result = cv.analyze(lab_like(17, 0))
+    assert statuses(result.verdict) == ["shown", "not tested", "not tested"]
+    assert "tested cuts" in result.verdict.headline
+
+
+def test_one_and_two_modes():
+    assert cv.analyze(states.thermal(1)).verdict.level == "single mode"
+    verdict = cv.analyze(states.simulate(states.two_mode_squeezed(), 0.01, seed=0)).verdict
+    assert verdict.level == "entangled" and "multipartite" not in repr(verdict)
+
+
+@pytest.mark.parametrize(
+    "x, dof", [(3, 20), (90, 20), (1400, 3), (1600, 20), (1e6, 110), (4e4, 20100)]
+)
+def test_chi2_tail_where_p_underflows(x, dof):
+    def relative(t):
+        return math.exp(stats.chi2.logpdf(x + t, dof) - stats.chi2.logpdf(x, dof))
+
+    expected = stats.chi2.logpdf(x, dof) + math.log(integrate.quad(relative, 0, 400)[0])
+    assert statistics.log_chi2_tail(x, dof) == approx(expected, abs=1e-6)
+
+
+def test_a_huge_significance_is_finite():
+    c = cv.certify(states.simulate(states.two_mode_squeezed(), 1e-6, seed=0), "1|2")
+    assert c.p_value == 0 and c.sigmas == approx(c.distance, rel=1e-6)
+
+
+@pytest.mark.parametrize("kind, n", [("vacuum", 2), ("vacuum", 4), ("product", 3), ("mixture", 3)])
+@pytest.mark.parametrize("xp", [False, True])
+def test_false_alarms_stay_within_the_stated_rate(kind, n, xp):
+    outcomes = cv.monte_carlo(partial(false_alarms.trial, kind, n, xp), 100, seed=1)
+    p = np.array([outcome.p_value for outcome in outcomes])
+    assert (p > statistics.THREE_SIGMA).all()
+    assert (p < 0.1).mean() <= 0.1
+
+
+@pytest.mark.parametrize("n", [3, 4, 6, 8, 10])
+def test_the_mixtures_of_the_study_are_npt_across_every_cut(n):
+    assert cv.scan(biseparable(n)).log_negativity.min() > 0.01

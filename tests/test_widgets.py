@@ -1,0 +1,204 @@
+"""The widgets' Python side: state, threads and failures. `tests/browser` drives their pages."""
+
+import threading
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import cvwidgets as cv
+from benchmarks.cases import lab_like
+from cvwidgets import states
+from cvwidgets.core.progress import pulse
+from cvwidgets.solver import analysing
+
+
+def send(view, kind, **content):
+    view._receive(view, {"type": kind, **content}, [])
+
+
+def paste(editor, text, first=(0, 0), last=None, matrix="measured"):
+    send(editor, "paste", matrix=matrix, first=first, last=last or first, text=text)
+
+
+@pytest.fixture(params=[True, False], ids=["background", "synchronous"])
+def explorer(request, four):
+    made = cv.Explorer(four, background=request.param)
+    yield made
+    made.close()
+
+
+def test_results_follow_the_measurement_and_the_settings(explorer):
+    assert (explorer.recovery.s, explorer.gme.s0) == approx((1.8819, 7.741), abs=1e-3)
+    assert explorer.selected == "14|23" and explorer.verdict.level == "gme"
+    certificates = explorer.certificates
+    explorer.method, explorer.witnesses, explorer.compare = "shift", "optimal", "minimax"
+    assert (explorer.scan["14|23"].s0, explorer.gme.s0) == approx((4.689, 1.474), abs=2e-3)
+    assert explorer.analysis.comparison["14|23"].s0 == approx(10.759, abs=3e-3)
+    assert explorer.certificates is certificates
+    explorer.threshold = 5
+    assert explorer.verdict.level == "inseparable"
+    for n in (1, 2, 5, 15, 3):
+        explorer.witnesses, explorer.compare = "eigenvector", None
+        explorer.measurement = states.ghz(n)
+        assert len(explorer.scan) == 2 ** (n - 1) - 1 and explorer.wait()
+        assert explorer.selected == explorer.lattice.selected == explorer.witness_explorer.selected
+        assert (explorer.gme is None) == (n in (1, 15)) and not explorer._panel._error
+
+
+def test_one_selection_is_shared(explorer):
+    explorer.wait()
+    for k, view in enumerate([explorer, explorer.lattice, explorer.witness_explorer], 1):
+        view.selected = f"rest|{k}"
+        shown = {
+            explorer.selected,
+            explorer.lattice.selected,
+            explorer.witness_explorer._detail["cut"],
+        }
+        assert shown == {cv.Cut(f"{k}|rest", 4)}
+    with pytest.raises(cv.InputError):
+        explorer.selected = "1|2"
+
+
+def test_an_edited_witness_survives_an_edit_of_the_data(explorer):
+    explorer.wait()
+    view = explorer.witness_explorer
+    send(view, "preset")
+    explorer.measurement = cv.examples.four_mode_recovered()
+    assert explorer.gme.s0 == approx(3.04, abs=0.01)
+    send(view, "edit", matrix="X", at=[0, 1], text="9")
+    assert explorer.gme is None and "not positive" in view._error and view._draft
+    view.undo()
+    assert explorer.gme.s0 == approx(3.04, abs=0.01) and not view._error
+    view.optimise()
+    assert explorer.gme.s0 == approx(6.70, abs=0.01)
+
+
+def test_a_late_result_never_overwrites_a_newer_one(monkeypatch, four):
+    entered, release, recover = threading.Event(), threading.Event(), analysing.recover_by_name
+
+    def slow(m, *args):
+        result = recover(m, *args)
+        if m is four:
+            entered.set()
+            release.wait(30)
+        return result
+
+    monkeypatch.setattr(analysing, "recover_by_name", slow)
+    explorer, shown = cv.Explorer(four), []
+    explorer.lattice.observe(lambda change: shown.append(change.new.measurement.n), "scan")
+    assert entered.wait(30) and explorer.lattice._stale
+    explorer.measurement = states.ghz(3)
+    release.set()
+    assert explorer.analysis.complete and shown == [3] and not explorer.lattice._stale
+
+
+@pytest.mark.parametrize("stop", ["cancel", "close"])
+def test_cancelling_and_closing_end_the_work(monkeypatch, four, stop):
+    entered, ended = threading.Event(), threading.Event()
+
+    def endless(*args):
+        entered.set()
+        try:
+            while not ended.wait(0.001):
+                pulse()
+        finally:
+            ended.set()
+
+    monkeypatch.setattr(analysing, "certify_cuts", endless)
+    explorer = cv.Explorer(four)
+    assert entered.wait(30) and len(explorer.scan) == 7
+    getattr(explorer, stop)()
+    assert ended.wait(30) and explorer.certificates is None and not explorer.analysis.complete
+
+
+def test_a_solver_failure_is_a_message_and_the_edit_stays(explorer):
+    explorer.wait()
+    explorer.measurement = cv.Measurement(0.45 * np.eye(2), 0.0)
+    assert explorer.recovery is None and "σ = 0" in explorer._panel._error
+    assert explorer.editor.measurement.gamma[0, 0] == 0.45 and explorer.lattice._stale
+    explorer.editor.undo()
+    assert explorer.verdict.level == "gme" and not explorer._panel._error
+
+
+def test_an_explorer_reopens_an_analysis(analysis):
+    explorer = cv.Explorer(analysis)
+    assert explorer.compare == "shift" and explorer.gme is analysis.gme
+
+
+def test_edits_touch_only_their_entries():
+    m = lab_like(2, 0, True)
+    editor = cv.MatrixEditor(m)
+    send(editor, "edit", matrix="measured", at=[0, 3], text="−0,25 ± 0,5")
+    assert np.argwhere(editor.measurement.gamma != m.gamma).tolist() == [[0, 3], [3, 0]]
+    assert (editor.measurement.gamma[3, 0], editor.measurement.sigma[3, 0]) == (-0.25, 0.5)
+    assert editor.recovery.measurement is editor.measurement
+
+
+def test_a_first_error_bar_does_not_declare_the_rest_exact():
+    editor = cv.MatrixEditor(states.ghz(2))
+    send(editor, "edit", matrix="sigma", at=[0, 0], text="0.02")
+    assert (editor.measurement.sigma == 0.02).all() and "0.02" in editor._notice
+
+
+def test_pasting(four):
+    editor = cv.MatrixEditor(four)
+    paste(editor, "0,1\t0,2\r\n", (0, 1))
+    assert editor.measurement.gamma[1:3, 0].tolist() == [0.1, 0.2]
+    paste(editor, "0.5", (4, 4), (5, 5), "sigma")
+    assert (editor.measurement.sigma[4:6, 4:6] == 0.5).all()
+    before = editor.measurement
+    for text, first in (("1\toops", (0, 0)), ("1\t2", (7, 7)), ("1", (0, 5))):
+        paste(editor, text, first)
+        assert editor.measurement is before and editor._error.startswith("Nothing was pasted")
+    other = four.to("qutip")
+    paste(editor, "\n".join(" ".join(map(str, row)) for row in [other._rows, *other.gamma]), (3, 3))
+    assert (editor.measurement.gamma == four.gamma).all()
+    paste(editor, str(states.ghz(5).gamma))
+    assert editor.measurement.n == 5 and editor.measurement.assumed == ("ordering", "vacuum")
+
+
+def test_each_view_works_alone(four, analysis):
+    lattice, witness = (
+        cv.BipartitionLattice(analysis.scan, analysis.certificates),
+        cv.WitnessExplorer(analysis.gme),
+    )
+    seen = []
+    lattice.observe(lambda change: seen.append(change.new), "selected")
+    lattice.selected = "34|12"
+    lattice.scan, witness.result = cv.scan(states.ghz(2)), cv.witness(four, "1|2|34")
+    assert seen == ["12|34", "1|2"] and lattice.certificates is None
+    assert witness.selected == "1|2|34"
+
+
+def test_misspelt_keywords_and_wrong_data_are_refused(four, analysis):
+    data = {cv.MatrixEditor: four, cv.Explorer: four, cv.BipartitionLattice: analysis.scan}
+    for widget, value in (data | {cv.WitnessExplorer: analysis.gme}).items():
+        with pytest.raises(TypeError, match="no option 'treshold'"):
+            widget(value, treshold=2)
+        with pytest.raises(cv.InputError, match="Expected"):
+            widget(four.gamma)
+
+
+def test_a_notebook_without_a_kernel_shows_a_summary(four, analysis):
+    explorer = cv.Explorer(four)
+    explorer.wait()
+    views = {explorer: "3.67 σ", explorer.editor: "1.0992", explorer.lattice: "8.928"}
+    for view, figure in (views | {explorer.witness_explorer: "7.74"}).items():
+        bundle = view._repr_mimebundle_()
+        data = bundle[0] if isinstance(bundle, tuple) else bundle
+        assert figure in data["text/html"] and figure in data["text/plain"]
+
+
+def test_the_playground_answers_both_questions():
+    play = cv.Playground("two_mode_squeezed", sigma=0.01, loss=0)
+    lost = play.sweep.crossing(3)
+    at = states.simulate(states.loss(play.exact, lost), 0.01, xp=False, noise=False)
+    assert cv.certify(at, "1|2").sigmas == approx(3, abs=0.05)
+    play.question = "samples"
+    at = states.simulate(play.exact, samples=round(play.sweep.crossing(5)), xp=False, noise=False)
+    assert cv.certify(at, "1|2").sigmas == approx(5, abs=0.05)
+    for state in play.traits()["state"].values:
+        play.state = state
+        assert play.explorer.measurement.n == play.exact.n and play.explorer.verdict
+    play.close()
