@@ -70,6 +70,7 @@ def app(m: Measurement | None, port: int | None, browser: bool) -> int:
         options = [
             str(path),
             "--Voila.ip=127.0.0.1",
+            "--template=cvwidgets",
             # Any local user or web page can reach a loopback port.
             "--token",
             # Voila keeps the kernel of every page that was ever opened, unless it culls them.
@@ -88,10 +89,14 @@ def _need(module: str, purpose: str) -> None:
 def _serve(module: str, options: list[str], port: int | None, browser: bool) -> int:
     options += [f"--port={port}"] * (port is not None) + ["--no-browser"] * (not browser)
     # The kernel is started as "python", which must be this one even if its venv is not active.
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", os.defpath)])
-    server = subprocess.Popen(
-        [sys.executable, "-m", module, *options], env=os.environ | {"PATH": path}
-    )
+    ours = {
+        "PATH": Path(sys.executable).parent,
+        "JUPYTER_PATH": Path(__file__).with_name("jupyter"),
+    }
+    env = dict(os.environ)
+    for name, folder in ours.items():
+        env[name] = os.pathsep.join(filter(None, [str(folder), env.get(name)]))
+    server = subprocess.Popen([sys.executable, "-m", module, *options], env=env)
     signal.signal(signal.SIGTERM, lambda *_: server.terminate())
     while True:
         # Ctrl+C reaches the server too, which decides whether to stop.

@@ -14,6 +14,8 @@ class CutTrait(traitlets.TraitType[Any, Any]):
 
     default_value = None
     allow_none = True
+    # marimo would send a subclass of str as an object.
+    metadata: dict[str, Any] = {"to_json": lambda cut, _: cut and str(cut)}  # noqa: RUF012
 
     def validate(self, obj: Any, value: Any) -> Any:
         return obj._resolve(value)

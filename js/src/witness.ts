@@ -84,7 +84,7 @@ class Pair {
     const scale = largestSize(plain);
     const part = blend < 1 ? `, ${Math.round(100 * blend)}% of the way` : "";
     this.name = name;
-    this.element.style.flexBasis = `${2 * (52 * rows.length + 40)}px`;
+    this.element.style.flexBasis = `${2 * (54 * rows.length + 41)}px`;
     this.grids[0].show({
       name,
       rows,

@@ -5,7 +5,9 @@ from playwright.sync_api import expect
 
 from . import hosts
 
-PRELUDE = "import cvwidgets as cv, numpy as np; from benchmarks.cases import lab_like; m = cv.examples.four_mode()"
+PRELUDE = """import cvwidgets as cv, numpy as np
+from benchmarks.cases import lab_like
+m = cv.examples.four_mode()"""
 
 expect.set_options(timeout=30_000)
 

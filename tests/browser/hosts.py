@@ -55,7 +55,11 @@ def serve(folder, port, *command):
     """Run `python -m command` in `folder` with Jupyter folders of its own; yield its log file."""
     names = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
     env = os.environ | {name: str(folder / ".home" / name) for name in (*names, "XDG_CONFIG_HOME")}
-    env |= {"PYTHONPATH": str(ROOT), "PYTHONUNBUFFERED": "1", "MARIMO_SKIP_UPDATE_CHECK": "1"}
+    env |= {
+        "PYTHONPATH": str(ROOT),
+        "PYTHONUNBUFFERED": "1",
+        "MARIMO_SERVER_SKIP_UPDATE_CHECK": "1",
+    }
     config = Path(env["JUPYTER_CONFIG_DIR"])
     config.mkdir(parents=True, exist_ok=True)
     offline = {
@@ -118,8 +122,18 @@ class Tab:
 
     @property
     def our_errors(self):
-        """Our bundles are loaded from blob: URLs, or are inlined in a file."""
-        marks = ("blob:", "anywidget", "bqplot", "cvwidgets", "file:", "<path>", "<svg>", "<rect>")
+        """Our bundles are loaded from blob: URLs (in marimo, /@file/), or are inlined in a file."""
+        marks = (
+            "blob:",
+            "anywidget",
+            "bqplot",
+            "cvwidgets",
+            "file:",
+            "<path>",
+            "<svg>",
+            "<rect>",
+            "/@file/",
+        )
         return [error for error in self.errors if any(mark in error for mark in marks)]
 
 

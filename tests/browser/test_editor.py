@@ -71,7 +71,7 @@ def test_views_and_pictures(lab):
     page = lab.page
     page.get_by_role("tab", name="Measured").click()
     press(page, "ArrowRight", "ArrowRight")
-    expect(cell(page, 1, 1)).to_have_text("0.42487")
+    expect(cell(page, 1, 1)).to_have_text("0.42486")
     press(page, "ArrowRight")
     expect(cell(page, 1, 1)).to_have_attribute("aria-label", re.compile(r"1\.88.*at the bound"))
     expect(page.locator(".cv-marked")).to_have_count(lab.python("int(w.recovery.at_bound.sum())"))

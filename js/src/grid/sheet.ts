@@ -55,6 +55,14 @@ export class Sheet {
     return this.matrix.rows.length;
   }
 
+  private get fontSize(): number {
+    return this.w < 44 ? 10 : this.w < 62 ? 11.5 : 13;
+  }
+
+  private get padding(): number {
+    return this.w < 44 ? 2 : this.w < 66 ? 4 : 7;
+  }
+
   value([i, j]: Position): number {
     return this.matrix.values[i * this.size + j];
   }
@@ -121,7 +129,7 @@ export class Sheet {
     const divider = this.matrix.divider ?? 0;
     place(this.lines[0], LEFT + divider * this.w - 1, TOP, 1, divider && height);
     place(this.lines[1], LEFT, TOP + divider * this.h - 1, divider && width, 1);
-    this.cells.style.fontSize = this.w < 44 ? "10px" : "12px";
+    this.cells.style.fontSize = `${this.fontSize}px`;
     this.draw();
   }
 
@@ -175,7 +183,8 @@ export class Sheet {
     const [value, flag] = [this.value([i, j]), matrix.flags?.get(`${i},${j}`)];
     const [absent, marked] = [Number.isNaN(value), matrix.marked?.(i, j)];
     const [first, last] = this.selection;
-    const width = Math.floor(this.w < 44 ? (this.w - 4) / 6 : (this.w - 4) / 7.5);
+    // In Arial a digit is 0.556 em wide, and the minus sign and the point together 0.862 em.
+    const width = 2 + Math.floor(((this.w - this.padding - 1) / this.fontSize - 0.862) / 0.556);
     const text = flag?.text ?? (absent ? "" : fitted(value, matrix.scale, width));
     const spoken = flag?.message ?? (absent ? "no value" : value);
     const cell = html("div", {
@@ -193,7 +202,7 @@ export class Sheet {
     cell.style.lineHeight = `${this.h}px`;
     if (this.w >= NARROWEST) {
       cell.textContent = text;
-      cell.style.paddingRight = this.w < 44 ? "2px" : "6px";
+      cell.style.paddingRight = `${this.padding}px`;
       if (!flag && !absent) cell.style.backgroundColor = cellTint(matrix, value);
     }
     return cell;

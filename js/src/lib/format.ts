@@ -21,7 +21,7 @@ export function fitted(value: number, scale: number, width: number): string {
   if (value === 0) return "0";
   const whole = Math.max(1, Math.floor(Math.log10(scale)) + 1);
   // In the narrowest cells the zero before the point gives way to a decimal.
-  const terse = width < 6 && Math.abs(value) < 1;
+  const terse = width < 5 && Math.abs(value) < 1;
   const places = Math.min(5, width - (terse ? 0 : whole) - 2);
   if (whole >= width || scale < 10 ** -Math.max(places, 2)) {
     return minus(value.toExponential(Math.max(0, Math.min(3, width - 6))).replace("+", ""));
