@@ -56,6 +56,8 @@ TEXTS = {
     "blank rows": text(end="\n\n"),
     "empty cells around": ",,,,,\n" + "".join(f",{line},,\n" for line in text().splitlines()),
     "headers": FRAME.to_csv(),
+    "columns in another order": FRAME[NAMES[::-1]].to_csv(),
+    "remarks": FRAME.assign(remarks=["ok", "", "redo", "ok"]).to_csv(),
     "column headers": FRAME.to_csv(index=False),
     "row headers": FRAME.to_csv(header=False),
     "pandas": pd.DataFrame(GAMMA).to_csv(),
@@ -148,7 +150,6 @@ def test_errors_beside_the_values(form, sep):
         ("gamma\n" + text() + "sigma\n" + text(), "several matrices: 'gamma' .4 × 4., 'sigma'"),
         (text() + "\n" + text(), "stack of 2"),
         (FRAME.iloc[:2, :2].to_csv(), "only one quadrature"),
-        (FRAME.set_axis(NAMES[::-1]).to_csv(), "another order"),
         ("# ordering: xpxp\n" + text(), "'xxpp' by the convention paper, but 'xpxp' by the text"),
     ],
 )
@@ -175,7 +176,7 @@ def test_an_unstated_convention_is_warned_of_and_shown():
     ],
 )
 def test_headers_give_the_ordering(names, ordering, labels):
-    m = cv.parse(f"# {names}\n{text()}", quiet=True)
+    m = cv.parse(f"# {names}\nV² V² V² V²\n{text()}", quiet=True)
     assert (m.ordering, m.labels, m.assumed) == (ordering, tuple(labels), ("vacuum",))
 
 
@@ -259,6 +260,11 @@ def test_containers_can_state_their_convention(tmp_path, name):
     WRITERS[name](path := tmp_path / name, {"cov": GAMMA, "ordering": "xpxp", "vacuum": 0.25})
     m = cv.load(path, quiet=True)
     assert (m.convention, m.assumed) == (cv.Convention("xpxp", 0.25), ())
+
+
+def test_a_workbook_with_numbers_as_text(tmp_path):
+    write_xlsx(path := tmp_path / "a.xlsx", {"cov": [list(map(comma, row)) for row in GAMMA]})
+    assert (cv.load(path, **PAPER).gamma == GAMMA).all()
 
 
 def test_a_matlab_struct(tmp_path):

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..core import checks, limits
 from ..core.errors import InputError
-from .cells import tidy
-from .layout import LayoutError, Row, matrices
+from .layout import from_cells
+from .rows import LayoutError
 from .sheets import Contents, Sheet, Variable
 
 STATED = ("ordering", "vacuum", "labels")
@@ -61,17 +61,16 @@ def plain(value: Any, name: str) -> Any:
     ]
     if name == "ordering" and all(isinstance(item, int) for item in items):
         return "".join(map(chr, items))  # MATLAB v7.3 keeps text as character codes.
+    if name == "ordering":
+        items = [str(item).strip().lower() for item in items]
     return items[0] if len(items) == 1 and name != "labels" else items
 
 
 def add_tree(contents: Contents, name: str, node: Any, matlab: bool = False) -> Contents:
     """Add the arrays in nested dicts and lists, and tables as pandas writes them."""
     if rows := _table(node):
-        lines = [
-            Row(k, ["" if c is None else tidy(str(c)) for c in r]) for k, r in enumerate(rows, 1)
-        ]
         try:
-            contents.variables[name or "table"] = next(iter(matrices(lines).variables.values()))
+            contents.variables[name or "table"] = next(iter(from_cells(rows).variables.values()))
             return contents
         except LayoutError as error:
             if not name:

@@ -13,9 +13,9 @@ from ..core import limits
 from ..core.errors import InputError, LimitError
 from ..core.optional import require
 from .arrays import STATED, add_array, add_tree, damage, plain
-from .cells import tidy
 from .decoding import decode
-from .layout import LayoutError, Row, matrices, stated_convention
+from .layout import from_cells
+from .rows import LayoutError
 from .saving import FORMAT
 from .sheets import Contents, Sheet, Variable
 from .text import read_text
@@ -129,21 +129,19 @@ def _xlsx(file: BinaryIO) -> Contents:
     contents, errors = Contents(), []
     for page in book.worksheets:
         page.reset_dimensions()
-        rows = [
-            Row(line, ["" if value is None else tidy(str(value)) for value in values])
-            for line, values in enumerate(page.iter_rows(values_only=True), 1)
-        ]
-        contents.stated |= stated_convention("\n".join("\t".join(row.texts) for row in rows))
         try:
-            found = matrices(rows).variables
+            found = from_cells(page.iter_rows(values_only=True))
         except LayoutError as error:
             message = f"Sheet {page.title!r}: {error}".replace("Line", "Row")
             errors.append((error.numbers, message))
             if error.numbers >= 3:
                 contents.variables[page.title] = Variable((), partial(_refuse, message), True)
             continue
-        for name, variable in found.items():
-            contents.variables[page.title if len(found) == 1 else f"{page.title}/{name}"] = variable
+        contents.stated |= found.stated
+        for name, variable in found.variables.items():
+            contents.variables[
+                page.title if len(found.variables) == 1 else f"{page.title}/{name}"
+            ] = variable
     book.close()
     if not contents.variables:
         raise InputError(max(errors)[1])

@@ -12,8 +12,9 @@ import numpy as np
 from ..core import limits
 from ..core.errors import InputError, LimitError
 from .cells import tidy
-from .layout import COMMENT, LayoutError, Row, matrices, read_rows, stated_convention
+from .layout import matrices, stated_convention
 from .notations import rewrite
+from .rows import COMMENT, LayoutError, Row, read_rows
 from .sheets import Contents, Sheet, Variable
 
 Found = TypeVar("Found")

@@ -1,0 +1,43 @@
+"""The same problems in CVXPY, for data without an xp block."""
+
+import cvxpy as cp
+import numpy as np
+
+import cvwidgets as cv
+
+
+def minimax(m: cv.Measurement, solver: str, **options: float) -> tuple[float, str]:
+    """s* alone, and the solver's status. Variables are in σ, one for each independent entry."""
+    n, s = m.n, cp.Variable()
+    blocks, box = [], []
+    for part in (slice(n), slice(n, None)):
+        u = cp.Variable((n, n), symmetric=True)
+        blocks.append(m.gamma[part, part] + cp.multiply(m.sigma[part, part], u))
+        entries = u[np.triu_indices(n)]
+        box += [entries <= s, entries >= -s]
+    half = np.eye(n) / 2
+    physical = cp.bmat([[blocks[0], half], [half, blocks[1]]]) >> 0
+    problem = cp.Problem(cp.Minimize(s), [physical, *box])
+    problem.solve(solver, **options)
+    return float(problem.value), problem.status
+
+
+def gme(r: cv.Recovery, solver: str, **options: float) -> float:
+    """The optimal s₀ for GME, from F(X, P) = max Tr Y subject to [[X, Y], [Yᵀ, P]] ⪰ 0."""
+    m, n = r.measurement, r.measurement.n
+    X, P, B = cp.Variable((n, n), PSD=True), cp.Variable((n, n), PSD=True), cp.Variable()
+    weighted = [cp.multiply(m.sigma[:n, :n], X), cp.multiply(m.sigma[n:, n:], P)]
+    # Scaled so that X and P are of order 1.
+    unit = float(m.sigma.max())
+    constraints = [cp.norm(cp.hstack(weighted), "fro") <= unit]
+    for cut in cv.scan(r).cuts:
+        traces = []
+        for group in cut.groups:
+            pick, Y = np.eye(n)[np.array(group) - 1], cp.Variable((len(group),) * 2)
+            constraints.append(cp.bmat([[pick @ X @ pick.T, Y], [Y.T, pick @ P @ pick.T]]) >> 0)
+            traces.append(cp.trace(Y))
+        constraints.append(sum(traces) >= B)
+    G = cp.trace(X @ r.gamma[:n, :n]) + cp.trace(P @ r.gamma[n:, n:])
+    problem = cp.Problem(cp.Maximize(B - G), constraints)
+    problem.solve(solver, **options)
+    return float(problem.value) / unit
