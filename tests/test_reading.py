@@ -149,6 +149,7 @@ def test_errors_beside_the_values(form, sep):
         ('{"gamma": [[1, 0], [0, 1]]', "not valid"),
         ("gamma\n" + text() + "sigma\n" + text(), "several matrices: 'gamma' .4 × 4., 'sigma'"),
         (text() + "\n" + text(), "stack of 2"),
+        (FRAME.to_csv().replace("0.75", "?") + FRAME.abs().to_csv(), "Line 3, column 3"),
         (FRAME.iloc[:2, :2].to_csv(), "only one quadrature"),
         ("# ordering: xpxp\n" + text(), "'xxpp' by the convention paper, but 'xpxp' by the text"),
     ],

@@ -117,6 +117,8 @@ def test_a_solver_failure_is_a_message_and_the_edit_stays(explorer):
     explorer.measurement = cv.Measurement(0.45 * np.eye(2), 0.0)
     assert explorer.recovery is None and "σ = 0" in explorer._panel._error
     assert explorer.editor.measurement.gamma[0, 0] == 0.45 and explorer.lattice._stale
+    explorer.witness_explorer.optimise()
+    assert explorer.wait() and explorer.witness_explorer._stale
     explorer.editor.undo()
     assert explorer.verdict.level == "gme" and not explorer._panel._error
 

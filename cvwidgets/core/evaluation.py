@@ -3,6 +3,7 @@
 import numpy as np
 
 from .arrays import Array, quotient
+from .progress import pulse
 from .symplectic import floor, submatrices
 
 _BATCH_VALUES = 2**21
@@ -29,6 +30,7 @@ def bounds(Z: Array, partitions: Array) -> Array:
     for owners, modes in groups_by_size(partitions):
         step = max(1, _BATCH_VALUES // (2 * modes.shape[1]) ** 2)
         for start in range(0, len(owners), step):
+            pulse()
             part = slice(start, start + step)
             np.add.at(total, owners[part], floor(submatrices(Z, modes[part])))
     return total

@@ -78,7 +78,8 @@ def _contents(rows: list[Row]) -> Contents:
         )
     # Lines of metadata may be passed over, but nothing that could be part of a matrix.
     for run, reason in sorted(failures, key=lambda failure: -sum(r.count for r in failure[0])):
-        if not contents.variables or any(row.count > 1 and not row.words for row in run):
+        wide = [row for row in run if row.count > 1]
+        if not contents.variables or len(wide) > 1 or any(not row.words for row in wide):
             raise reason
     return contents
 

@@ -12,6 +12,7 @@ from ..core.display import Summarised, Summary, plural
 from ..core.eigenwitness import eigenwitness
 from ..core.evaluation import bounds
 from ..core.measurement import Measurement
+from ..core.progress import pulse
 from ..core.symplectic import log_negativity
 from .recheck import Recheck, agree, combined
 from .recovery import Recovery
@@ -86,8 +87,11 @@ class Scan(Summarised):
     def _log_negativity(self, places: Array) -> Array:
         gamma, sides = self.recovery.recovered._standard.gamma, self.cuts.sides[places]
         step = max(1, 2**20 // gamma.size)
-        parts = [log_negativity(gamma, sides[k : k + step]) for k in range(0, len(sides), step)]
-        return frozen(np.concatenate([[], *parts]))
+        values = np.empty(len(sides))
+        for k in range(0, len(sides), step):
+            pulse()
+            values[k : k + step] = log_negativity(gamma, sides[k : k + step])
+        return frozen(values)
 
     def __len__(self) -> int:
         return len(self.cuts)

@@ -24,7 +24,7 @@ from .witnesses import as_witness, best_witness, measurement_of, warn_unless
 
 METHODS = ("eigenvector", "optimal")
 Cuts = str | Iterable[CutLike] | None
-_CHUNK_VALUES = 2**18
+_BATCH_VALUES = 2**18
 _SEARCH_ROUNDS = 12
 
 
@@ -88,15 +88,19 @@ def scan(
 
 def _eigenvector(data: Standard, sides: Array, executor: Executor | None) -> Array:
     """s₀ and the margin for each cut, shape (2, cuts)."""
-    size = max(4, _CHUNK_VALUES // data.gamma.size // (1 if len(sides) > 2048 else 4))
-    size *= 1 if executor is None else 16
+    size = _batch(data) * (2 if executor is None else 32)
     work = partial(_eigenvector_chunk, data)
     parts = run_chunks("Scanning cuts", work, sides, size, executor, threaded=True)
     return np.concatenate([np.empty((2, 0)), *parts], axis=1)
 
 
+def _batch(data: Standard) -> int:
+    """How many cuts' matrices fit in the processor's cache together."""
+    return max(4, _BATCH_VALUES // data.gamma.size)
+
+
 def _eigenvector_chunk(data: Standard, sides: Array) -> Array:
-    size = max(4, _CHUNK_VALUES // data.gamma.size // 4)
+    size = _batch(data)
     parts = [eigenfigures(data, sides[k : k + size]) for k in range(0, len(sides), size)]
     B, G, spread = np.concatenate(parts, axis=1)
     return np.array(figures(B, G, spread, np.abs(data.gamma).max()))

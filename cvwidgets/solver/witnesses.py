@@ -147,7 +147,8 @@ def warn_unless(converged: bool) -> None:
 
 def _given(m: Measurement, witness: Any) -> Array:
     """A user's witness, checked and in xxpp ordering."""
-    if isinstance(witness, tuple | list) and len(witness) == 2:
+    paired = isinstance(witness, tuple | list) or getattr(witness, "ndim", 0) == 3
+    if paired and len(witness) == 2:
         pair = zip(witness, "XP", strict=True)
         Z = direct_sum(*(_positive(part, name, m.n, list(m.labels)) for part, name in pair))
     else:

@@ -100,10 +100,6 @@ class Chart(ipywidgets.VBox):
         """Ring these points."""
         _set(self.ring, x=x, y=np.clip(y, self.y.min, self.y.max))
 
-    def outdate(self, stale: bool) -> None:
-        """Fade the chart, or bring it back."""
-        (self.add_class if stale else self.remove_class)("cv-stale")
-
     def close(self) -> None:
         """Close the chart with all its parts."""
         if self.comm is not None:

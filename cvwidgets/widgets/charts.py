@@ -70,8 +70,7 @@ class Charts:
             list(scan.cuts) if few else None,
         )
         self.select(selected)
-        for chart in self.all:
-            chart.outdate(False)
+        self.box.remove_class("cv-stale")
         # bqplot cannot lay out a hidden figure, so with one mode these are taken out instead.
         self.box.children = self.pairs if len(scan) else self.pairs[:1]
 

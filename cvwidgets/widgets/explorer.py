@@ -209,18 +209,19 @@ class Explorer(ipywidgets.VBox):
             same = previous and (previous.measurement, settings_of(previous)["method"])
             if same != (m, self.method):
                 self._followed = None
-                self.witness_explorer._runner.cancel()
-                self.editor._stale = self.witness_explorer._stale = True
-            for chart in self._charts.all:
-                chart.outdate(True)
+                self.witness_explorer._outdate()
+                self.editor._stale = True
+            self._charts.box.add_class("cv-stale")
 
             def job() -> Iterator[Step]:
                 for stage, analysis in enumerate(stages(m, settings, previous)):
                     analysis.scan.log_negativity  # noqa: B018 - computed here, outside the lock
                     yield partial(self._publish, analysis)
-                    # The charts are slow to draw, so they let the lattice go first.
                     if stage:
                         yield self._draw
+                    else:
+                        # The lattice goes first, before more work and the slow charts crowd it.
+                        self._panel._runner.pause()
 
             self._panel._runner.start(job)
 

@@ -159,8 +159,7 @@ class Playground(ipywidgets.VBox):
         name = _CLAIMS["1|rest" if pure.n == 2 else self.claim]
         measure = partial(states.simulate, xp=not exact._standard.real, noise=False)
         self._result, self._asking._stale = None, True
-        for chart in self._charts.values():
-            chart.outdate(True)
+        self._frame.add_class("cv-stale")
 
         def make(value: float) -> Measurement:
             if question == "samples":
@@ -207,7 +206,7 @@ class Playground(ipywidgets.VBox):
             f"{level:g} {sigma}" if sigmas else "",
         )
         chart.highlight(*([[], []] if crossing is None else [[crossing], [level]]))
-        chart.outdate(False)
+        self._frame.remove_class("cv-stale")
         self._frame.children = [chart]
 
     def close(self) -> None:

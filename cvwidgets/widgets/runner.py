@@ -13,6 +13,7 @@ from ..core.progress import monitored
 STATE = Condition(RLock())
 # A server drops messages past 1,000 a second, so progress is sent a few times a second.
 _PROGRESS_SECONDS = 0.2
+_PAUSE_SECONDS = 0.08
 
 Step = Callable[[], None]
 Job = Callable[[], Iterable[Step]]
@@ -60,6 +61,7 @@ class Runner:
                 self._work(job, self._run)
                 return
             self._next = job
+            STATE.notify_all()
             if self._thread is None:
                 self._thread = Thread(target=self._serve, name="cvwidgets", daemon=True)
                 self._thread.start()
@@ -81,6 +83,12 @@ class Runner:
                     return False
                 STATE.wait(min(left, 0.1))
         return True
+
+    def pause(self) -> None:
+        """From a job: leave the interpreter to the thread that sends our messages, for a moment."""
+        if self.background:
+            with STATE:
+                STATE.wait_for(lambda: self._next is not None, _PAUSE_SECONDS)
 
     def _idle(self) -> None:
         self.busy, self.view._progress = False, None

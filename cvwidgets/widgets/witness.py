@@ -61,6 +61,7 @@ class WitnessExplorer(EditableView):
         self._own: Matrices | None = None
         self._computed: GME | None = None
         self._base: Recovery | None = None
+        self._behind = False
         super().__init__(background, **traits)
         self._configure(result=result, **traits)
 
@@ -90,7 +91,7 @@ class WitnessExplorer(EditableView):
             self._history, self._flags = [False, False], []
         self._base = None if result is None else result.recovery
         with self.hold_sync():
-            self._draft, self._stale, self._error = {}, False, ""
+            self._draft, self._stale, self._error = {}, self._behind, ""
             if result is None or (isinstance(result, Scan) and not len(result)):
                 self._data = self._detail = self.selected = None
                 self._empty = "No witness yet." if result is None else "One mode has no witness."
@@ -116,9 +117,15 @@ class WitnessExplorer(EditableView):
             raise InputError(f"There is no witness for {cut!r} here.")
         return result.cut
 
+    def _outdate(self) -> None:
+        """The data have changed. Whatever is done here stays outdated until `_follow`."""
+        self._runner.cancel()
+        self._behind = self._stale = True
+
     def _follow(self, result: GME | Scan) -> None:
         """Show the results for new data, but keep a witness that the user has made."""
         old, new = (self._base or result.recovery).measurement, result.measurement
+        self._behind = False
         alike = (old._rows, old.has_xp) == (new._rows, new.has_xp)
         if self._own and alike and isinstance(result, GME):
             self._base = result.recovery

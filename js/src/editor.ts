@@ -80,6 +80,7 @@ function build(host: Host<State>): void {
       flags: flags(host, view),
     };
     grid.element.classList.toggle("cv-result", !editable);
+    host.root.classList.toggle("cv-input", editable);
     grid.show(matrix);
     showTab(view);
     badge.className = `cv-badge ${data.physical ? "cv-good" : "cv-warn"}`;

@@ -1,6 +1,6 @@
 /** Draws a matrix: as cells with numbers where they fit, and else as a heat map. */
 
-import { type Child, clamp, div, fill, html, place, setAttributes, uniqueId } from "../lib/dom";
+import { type Child, clamp, div, html, place, setAttributes, uniqueId, update } from "../lib/dom";
 import { fitted } from "../lib/format";
 import { Viewport } from "../lib/viewport";
 import { cellTint, heatMap, type Matrix, type Position } from "./matrix";
@@ -150,9 +150,12 @@ export class Sheet {
     }
     const row = ([i, js]: [number, number[]]): HTMLElement =>
       html("div", { role: "row", "aria-rowindex": i + 1 }, ...js.map((j) => this.cell(i, j)));
-    fill(this.cells, ...[...shown].map(row));
-    fill(this.across, ...this.names(columns, this.w, NARROWEST, (at, w) => [LEFT + at, 0, w, TOP]));
-    fill(this.down, ...this.names(rows, this.h, 16, (at, h) => [0, at, LEFT - 5, h]));
+    update(this.cells, ...[...shown].map(row));
+    update(
+      this.across,
+      ...this.names(columns, this.w, NARROWEST, (at, w) => [LEFT + at, 0, w, TOP]),
+    );
+    update(this.down, ...this.names(rows, this.h, 16, (at, h) => [0, at, LEFT - 5, h]));
     const [first, last] = this.selection;
     const [x, y] = this.box(first);
     place(this.range, x, y, (last[1] - first[1] + 1) * this.w, (last[0] - first[0] + 1) * this.h);

@@ -15,6 +15,21 @@ export function fill(element: Element, ...children: Child[]): void {
   element.replaceChildren(...children.filter((child): child is Node | string => Boolean(child)));
 }
 
+/** As `fill`, but children that are equal to their replacements stay, and are not painted again. */
+export function update(element: Element, ...children: Element[]): void {
+  const old = [...element.children];
+  if (old.length !== children.length) {
+    element.replaceChildren(...children);
+    return;
+  }
+  children.forEach((child, k) => {
+    if (old[k].isEqualNode(child)) return;
+    const sameShell = old[k].cloneNode().isEqualNode(child.cloneNode());
+    if (sameShell && child.getAttribute("role") === "row") update(old[k], ...child.children);
+    else old[k].replaceWith(child);
+  });
+}
+
 export function html<K extends keyof HTMLElementTagNameMap>(
   tag: K,
   attributes: Attributes = {},
