@@ -7,6 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import cvwidgets as cv
+from cvwidgets.core.progress import monitored
 
 from .cases import HARD_KINDS, hard
 from .report import print_table
@@ -32,7 +33,7 @@ def run_case(solver: str, number: int) -> Counter[tuple[str, str]]:
     for name, call in calls.items():
         outcome, detail = None, ""
         try:
-            with warnings.catch_warnings(action="ignore"):
+            with warnings.catch_warnings(action="ignore"), monitored(False):
                 result = call()
             if failures := result.recheck().failures:
                 outcome, detail = "failed rechecks", str(failures)

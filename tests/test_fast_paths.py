@@ -78,6 +78,17 @@ def test_gme_matches_picos_with_and_without_a_working_set(monkeypatch, all_kept,
     assert fast.distance == approx(picos.distance, abs=0.02) and fast.recheck()
 
 
+@both
+@pytest.mark.parametrize("db", [0.01, 6, 20])
+def test_the_batched_scan_matches_a_full_decomposition(db, xp):
+    state = states.loss(states.random(9, db, xp=xp, seed=0), 0.1)
+    m = states.simulate(state, 0.01, noise=False)
+    scan = cv.scan(m)
+    assert scan.s0 == approx(
+        [naive.eigenvector_s0(m.gamma, m.sigma, c) for c in scan.cuts], abs=1e-5
+    )
+
+
 def test_gme_at_ten_modes_is_proved():
     g = cv.gme(lab_like(10, 0))
     assert g.converged and g.recheck()

@@ -9,8 +9,6 @@ from .symplectic import real_part
 
 # Eigenvalues closer than this, relative to the largest entry of γ, count as one.
 DEGENERATE = 1e-7
-# Inverse iteration is trusted only where the next eigenvalue is at least this far off.
-_ISOLATED = 1e-5
 
 
 def transposed(data: Standard, sides: Array) -> Array:
@@ -54,39 +52,3 @@ def coefficients(data: Standard, side: Array) -> tuple[Array, Array]:
     peak = vector[np.argmax(np.abs(vector).round(9))]
     vector = vector * abs(peak) / peak
     return vector[: data.n], vector[data.n :]
-
-
-def eigenfigures(data: Standard, sides: Array) -> Array:
-    """B, G and σ(Z) of the eigenvector witness for each cut; shape (3, cuts).
-
-    Only the lowest eigenpair is needed, so this takes eigenvalues alone and then one step of
-    inverse iteration. Cuts where that is not accurate go through `eigenwitness`.
-    """
-    n, size = data.n, np.abs(data.gamma).max()
-    stack = transposed(data, sides)
-    values = np.linalg.eigvalsh(stack)
-    diagonal = np.arange(2 * n)
-    stack[:, diagonal, diagonal] -= values[:, :1] - 2e-14 * np.abs(values[:, -1:])
-    start = np.random.default_rng(0).standard_normal((2 * n, 1))
-    try:
-        v = np.linalg.solve(stack, start)[..., 0]
-    except np.linalg.LinAlgError:
-        v = np.ones((len(sides), 2 * n))
-    v /= np.linalg.norm(v, axis=1, keepdims=True)
-    residual = np.linalg.norm(stack @ v[..., None], axis=(1, 2))
-    gap = values[:, 1] - values[:, 0]
-
-    weights, power = data.scale**2, np.abs(v) ** 2
-    overlap = v[:, :n].conj() * v[:, n:]
-    overlap = overlap if data.real else overlap.imag
-    variance = ((power @ weights) * power).sum(axis=1)
-    if not data.real:
-        variance = (variance + ((v**2 @ weights) * v.conj() ** 2).sum(axis=1).real) / 2
-    B = np.abs((overlap * sides).sum(axis=1)) + np.abs((overlap * ~sides).sum(axis=1))
-    G = ((v @ data.gamma) * v.conj()).sum(axis=1).real
-    result = np.array([B, G, np.sqrt(np.maximum(variance, 0))])
-
-    for k in np.flatnonzero((gap < _ISOLATED * size) | ~(residual < 1e-8 * gap)):
-        Z = eigenwitness(data, sides[k])[0]
-        result[:, k] = bounds(Z, sides[k : k + 1])[0], np.vdot(Z, data.gamma), data.spread(Z)
-    return result

@@ -33,7 +33,9 @@ def lift(matrix: Array, scale: Array, tolerance: float) -> Array | None:
     diagonal = np.diag(scale)
     if diagonal.all():
         root = np.sqrt(diagonal)
-        return np.diag(max(0.0, -lowest_eigenvalue(matrix / np.outer(root, root))) * diagonal)
+        values = np.linalg.eigvalsh(matrix / np.outer(root, root))
+        # Where σ is very uneven, the error of that eigenvalue is more than rounding in γ.
+        return np.diag(max(0.0, 1e-15 * values[-1] - values[0]) * diagonal)
     change = np.zeros_like(scale)
     for _ in range(200):
         values, vectors = np.linalg.eigh(matrix + change)

@@ -17,7 +17,8 @@ def stated_convention(text: str) -> dict[str, Any]:
     stated: dict[str, Any] = {}
     patterns = {
         "ordering": r"\border(?:ing)?[\s:=,;\"']{1,9}(xxpp|xpxp)\b",
-        "vacuum": r"\bvacuum(?: variance[ :=,;\t]| ?[:=])[ :=\"]{0,9}(\d+(?:[.,/]\d+)?)(?![\w.])",
+        "vacuum": r"\bvacuum(?: variance[ :=,;\t]| ?[:=])[ :=\"]{0,9}"
+        r"(\d+(?:[.,/]\d+)?(?:e[-+]?\d+)?)\b",
     }
     for name, pattern in patterns.items():
         found = set(re.findall(pattern, text.lower()))

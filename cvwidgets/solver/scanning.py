@@ -9,7 +9,6 @@ import numpy as np
 from ..core import checks
 from ..core.arrays import Array, frozen
 from ..core.cuts import CutLike, CutList
-from ..core.eigenwitness import eigenfigures
 from ..core.errors import InputError
 from ..core.evaluation import figures
 from ..core.measurement import Measurement
@@ -18,6 +17,7 @@ from ..core.standard import Standard
 from ..results.recovery import Recovery
 from ..results.scan import Scan
 from .chunks import check_storage, run_chunks
+from .fast.lowest import eigenfigures
 from .recovering import as_recovery
 from .separating import Optimum
 from .witnesses import as_witness, best_witness, measurement_of, warn_unless

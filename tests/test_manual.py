@@ -1,0 +1,76 @@
+"""The notebooks and the manual's examples run, and the manual covers the public interface."""
+
+import ast
+import re
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import pytest
+from nbclient import NotebookClient
+from scipy.io import savemat
+
+import cvwidgets as cv
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LAYERS = ["core", "results", "solver", "io", "views", "widgets", "cli"]
+
+
+def examples(page):
+    return re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), flags=re.DOTALL)
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda p: p.stem)
+def test_notebook(path, tmp_path):
+    notebook = nbformat.read(path, 4)
+    assert not any(cell.get("outputs") for cell in notebook.cells)
+    assert notebook.cells[-1].source.count("## Try it") == 1
+    NotebookClient(notebook, timeout=300, store_widget_state=False).execute(cwd=tmp_path)
+    assert any(cell.get("outputs") for cell in notebook.cells)
+
+
+@pytest.mark.filterwarnings("error::cvwidgets.DataWarning")
+@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda p: p.name)
+def test_examples(page, tmp_path, monkeypatch, four):
+    monkeypatch.chdir(tmp_path)
+    other = four.to(cv.Convention("xpxp", 1))
+    arrays = {
+        "cov": other.gamma,
+        "err": other.sigma,
+        "xx": four.gamma[:4, :4],
+        "pp": four.gamma[4:, 4:],
+    }
+    for name, array in arrays.items():
+        np.savetxt(f"{name}.csv", array, delimiter=",")
+    savemat("run.mat", {"C": four.gamma, "dC": four.sigma})
+    names = {}
+    for example in examples(page):
+        exec(compile(example, page.name, "exec"), names)
+        # A comment after an expression states the start of its value.
+        for expression, value in re.findall(
+            r"^([^\s=#][^=#\n]*?) +# → (\S+)", example, re.MULTILINE
+        ):
+            assert str(eval(expression, names)).startswith(value.rstrip("…")), expression
+    assert "cv" in names
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_api_page_names_everything_public():
+    text = (ROOT / "docs" / "api.md").read_text("utf-8")
+    names = [*cv.__all__, *cv.states.__all__, *cv.examples.__all__]
+    assert [name for name in names if not re.search(rf"[`.]{name}\b", text)] == []
+
+
+def test_imports_point_one_way():
+    for path in (ROOT / "cvwidgets").glob("*/**/*.py"):
+        package = path.relative_to(ROOT / "cvwidgets").parts[:-1]
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level > len(package):
+                layer = (node.module or "").split(".")[0]
+                assert layer not in LAYERS[LAYERS.index(package[0]) + 1 :], path
