@@ -1,9 +1,7 @@
 """How quickly the widgets answer, measured in Chromium on a real JupyterLab."""
 
 from collections.abc import Iterator
-from pathlib import Path
 from statistics import median
-from tempfile import TemporaryDirectory
 
 from tests.browser import hosts
 
@@ -67,12 +65,7 @@ def rows(lab: hosts.Notebook) -> Iterator[list[str]]:
 
 def main() -> None:
     """Print the table."""
-    with (
-        TemporaryDirectory() as folder,
-        hosts.jupyter(Path(folder)) as address,
-        hosts.chromium() as browser,
-    ):
-        lab = hosts.Notebook(browser, address([""]), width=1400, height=1000)
+    with hosts.scratch_lab(width=1400, height=1000) as lab:
         lab.python(code="import cvwidgets as cv\nfrom benchmarks.cases import lab_like")
         print_table(["Action", "Median", "Slowest", "Target"], rows(lab))
 

@@ -1,7 +1,6 @@
 """Make the pictures in `docs/images` in a real JupyterLab: `python -m docs.screenshots`."""
 
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from tests.browser import hosts
 
@@ -26,12 +25,7 @@ def photograph(lab: hosts.Notebook, source: str, name: str, last: str) -> None:
 
 def main() -> None:
     """The Explorer at 4 and 10 modes in both themes, and the Playground."""
-    with (
-        TemporaryDirectory() as folder,
-        hosts.jupyter(Path(folder)) as address,
-        hosts.chromium() as browser,
-    ):
-        lab = hosts.Notebook(browser, address([""]), width=1280, height=2900)
+    with hosts.scratch_lab(width=1280, height=2900) as lab:
         lab.python(code=SETUP)
         photograph(lab, "cv.Explorer(four)", "overview", ".cv-witness")
         photograph(lab, "cv.Playground()", "playground", ".cv-card")

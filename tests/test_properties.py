@@ -105,7 +105,11 @@ def test_the_inequality_is_the_witness(m):
     g = cv.gme(m)
     inequality = g.inequality()
     variances = [row @ g.recovery.gamma @ row for row in inequality.coefficients]
-    assert (sum(variances), inequality.bound) == approx((g.G, g.B))
+    assert sum(variances) == approx(inequality.value)
+    assert (inequality.value, inequality.bound) == approx((g.G, g.B), abs=1e-3)
+    rows = inequality.coefficients[:, [*range(0, 2 * m.n, 2), *range(1, 2 * m.n, 2)]]
+    assert (rows == rows.round(5)).all()
+    assert min(naive.B(rows.T @ rows, cut) for cut in g.cuts) == approx(inequality.bound, abs=1e-6)
 
 
 @pytest.mark.parametrize("state", [states.ghz(4), states.vacuum(4), product(*[states.ghz(2)] * 2)])

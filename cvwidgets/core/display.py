@@ -28,7 +28,9 @@ class Summary:
         )
         notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
         title = f"<p><strong>{escape(self.title)}</strong></p>"
-        return f"<div>{title}<table>{facts}</table>{html_table(self.table)}{notes}</div>"
+        body = f"{title}<table>{facts}</table>{html_table(self.table)}{notes}"
+        # Jupyter would otherwise typeset a label that has dollar signs.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 
 
 class Summarised:

@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 Callback = Callable[[str, int, int], None]
 Progress = bool | Callback
@@ -20,6 +20,7 @@ Progress = bool | Callback
 class _Monitor:
     callback: Callback
     state: tuple[str, int, int] = ("Working", 0, 0)
+    held: bool = False
 
 
 _monitor: ContextVar[_Monitor | None] = ContextVar("cvwidgets_monitor", default=None)
@@ -62,9 +63,20 @@ def monitored(progress: Progress) -> Iterator[None]:
 
 def report(label: str, done: int = 0, total: int = 0) -> None:
     """Say what is being done."""
-    if monitor := _monitor.get():
+    if (monitor := _monitor.get()) and not monitor.held:
         monitor.state = label, done, total
     pulse()
+
+
+@contextmanager
+def held() -> Iterator[None]:
+    """Keep the last report on show, through those of the calls inside."""
+    monitor = _monitor.get()
+    token = _monitor.set(monitor and replace(monitor, held=True))
+    try:
+        yield
+    finally:
+        _monitor.reset(token)
 
 
 def pulse() -> None:

@@ -15,7 +15,7 @@ from ..core.measurement import Measurement
 from ..core.proofs import Mixture
 from ..core.standard import Standard
 from .consistency import Consistency
-from .recheck import Recheck, agree, ceiling_checks, combined, witness_checks
+from .recheck import Recheck, agree, bound_slack, ceiling_checks, combined, witness_checks
 from .scan import coverage
 from .table import Table
 from .witness import gap_closed
@@ -95,9 +95,10 @@ class Certificate(Summarised):
         m = self.measurement
         data, Z = m._standard.counted_once(), m.convention._to_xxpp(self.Z)
         partitions = CutList.every(m.n).sides if self.cut is None else self.cut._membership[None]
+        slack = bound_slack(Z) / (data.spread(Z) or np.inf)
         return {
             **witness_checks(m, Z),
-            "Z gives the distance": agree(self.distance, distance(data, Z, partitions)),
+            "Z gives the distance": agree(self.distance, distance(data, Z, partitions), slack),
             **ceiling_checks(m, data, self.mixture, self.distance_upper, self.cut),
         }
 

@@ -10,7 +10,7 @@ from ..core.cuts import Cut, CutLike, CutList
 from ..core.display import Summary
 from ..core.evaluation import bounds, figures
 from .inequality import Inequality
-from .recheck import Recheck
+from .recheck import Recheck, bound_slack
 from .table import Table
 from .witness import Evaluated, Witness
 
@@ -61,13 +61,15 @@ class GME(Evaluated):
 
     def inequality(self) -> Inequality:
         """The witness as an inequality between variances that a lab can measure."""
-        return Inequality._of(self.measurement, self._xxpp, self.B, self.G, "biseparable")
+        return Inequality._of(self.recovery.recovered, self._xxpp, self.cuts.sides, "biseparable")
 
     def recheck(self) -> Recheck:
         """Verify the bound of every cut, the figures and the upper bound from the arrays."""
         found = bounds(self._xxpp, self.cuts.sides)
         checks = self._checks(float(found.min()), None)
-        checks["each cut has its bound"] = np.allclose(found, self._bounds, rtol=1e-7, atol=1e-9)
+        checks["each cut has its bound"] = bool(
+            np.abs(found - self._bounds).max() <= bound_slack(self._xxpp)
+        )
         return Recheck(checks)
 
     @cached_property

@@ -50,6 +50,11 @@ def agree(stated: float | None, found: float | None, slack: float = 0.0) -> bool
     return math.isclose(stated, found, rel_tol=1e-7, abs_tol=1e-9 + slack)
 
 
+def bound_slack(Z: Array) -> float:
+    """How far B may differ between two computations: at a singular Z, F has a square-root edge."""
+    return 1e-7 * float(np.trace(Z))
+
+
 def positive(matrix: Array) -> bool:
     """Whether a matrix is Hermitian and positive semidefinite, to rounding."""
     return bool(

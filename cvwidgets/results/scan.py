@@ -14,7 +14,7 @@ from ..core.evaluation import bounds
 from ..core.measurement import Measurement
 from ..core.progress import pulse
 from ..core.symplectic import log_negativity
-from .recheck import Recheck, agree, combined
+from .recheck import Recheck, agree, bound_slack, combined
 from .recovery import Recovery
 from .table import Table
 from .witness import NOT_A_SIGNIFICANCE, Witness
@@ -117,8 +117,7 @@ class Scan(Summarised):
         """Rebuild and verify the witness of every cut, and compare it with the listed figures."""
         parts: list[Recheck] = []
         for k, witness in enumerate(self):
-            # F has a square-root edge at a singular Z, so there two routes to B differ by √ε.
-            slack = 1e-7 * self.measurement.convention._unit
+            slack = bound_slack(witness.Z) * self.measurement.convention._unit
             s0 = None if self.s0 is None else float(self.s0[k])
             listed = agree(s0, witness.s0, slack / (witness.sigma or np.inf)) and agree(
                 1 / (1 - self.margin[k]), 1 / (1 - witness.margin), slack / witness.G

@@ -17,7 +17,7 @@ from ..core.proofs import Mixture
 from ..core.standard import Standard
 from ..core.symplectic import floor, is_real, log_negativity
 from .inequality import Inequality
-from .recheck import Recheck, agree, ceiling_checks, positive, witness_checks
+from .recheck import Recheck, agree, bound_slack, ceiling_checks, positive, witness_checks
 from .recovery import Recovery
 
 NOT_A_SIGNIFICANCE = "s₀ is the paper's figure, not a significance. Claims rest on cv.certify."
@@ -137,14 +137,15 @@ class Evaluated(Summarised):
     def _checks(self, B: float, cut: Cut | None) -> dict[str, bool]:
         m, data = self.measurement, self._data
         G, spread, s0, margin = _figures(data, self._xxpp, B)
-        unit = m.convention._unit
+        unit, slack = m.convention._unit, bound_slack(self._xxpp)
         return {
             "γ* is physical": self.recovery.recovered.is_physical,
             **witness_checks(m, self._xxpp),
             "G, B and σ are those of Z": agree(self.G / unit, G)
-            and agree(self.B / unit, B)
+            and agree(self.B / unit, B, slack)
             and agree(self.sigma and self.sigma / unit, spread),
-            "s₀ and the margin follow": agree(self.s0, s0) and agree(self.margin, margin),
+            "s₀ and the margin follow": agree(self.s0, s0, slack / (spread or np.inf))
+            and agree(1 / (1 - self.margin), 1 / (1 - margin), slack / G),
             **ceiling_checks(m, data, self.mixture, self.upper, cut),
         }
 
@@ -223,7 +224,9 @@ class Witness(Evaluated):
     def inequality(self) -> Inequality:
         """The witness as an inequality between variances that a lab can measure."""
         premise = f"separable across {self.cut.short}"
-        return Inequality._of(self.measurement, self._xxpp, self.B, self.G, premise)
+        return Inequality._of(
+            self.recovery.recovered, self._xxpp, self.cut._membership[None], premise
+        )
 
     def recheck(self) -> Recheck:
         """Verify every figure, the upper bound and Z′ from the stored arrays."""

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from ..core import limits
 from ..core.errors import InputError, LimitError
-from ..core.progress import monitored, pulse, report
+from ..core.progress import held, monitored, pulse, report
 from .threads import cores, single_blas_thread
 
 Result = TypeVar("Result")
@@ -42,7 +42,8 @@ def run_chunks(
         for index, start in enumerate(starts):
             report(label, start, len(items))
             if executor is None:
-                results.append(work(items[start : start + size]))
+                with held():
+                    results.append(work(items[start : start + size]))
                 continue
             for ahead in starts[index + len(pending) : index + _IN_FLIGHT]:
                 pending.append(executor.submit(_quietly, work, items[ahead : ahead + size]))

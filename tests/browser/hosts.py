@@ -15,6 +15,7 @@ import sys
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from urllib.parse import urlsplit
 
 import nbformat
@@ -217,3 +218,10 @@ class Notebook(Tab):
         self.command("apputils:change-theme", theme=f"JupyterLab {name}")
         self.page.wait_for_function(f"document.body.dataset.jpThemeName === 'JupyterLab {name}'")
         self.page.locator("#jupyterlab-splash").wait_for(state="detached")
+
+
+@contextmanager
+def scratch_lab(**options):
+    """A browser on an empty notebook in a JupyterLab of its own."""
+    with TemporaryDirectory() as folder, jupyter(Path(folder)) as address, chromium() as browser:
+        yield Notebook(browser, address([""]), **options)

@@ -21,7 +21,11 @@ export class Sheet {
   readonly viewport: Viewport;
   readonly element: HTMLElement;
   private readonly id = uniqueId();
-  private readonly canvas = html("canvas", { class: "cv-heat", "aria-hidden": true });
+  private readonly canvas = html("canvas", {
+    class: "cv-heat",
+    title: "Zoom in to see the numbers",
+    "aria-hidden": true,
+  });
   private readonly cells = html("div", { role: "rowgroup" });
   private readonly across = html("div", { class: "cv-across", "aria-hidden": true });
   private readonly down = html("div", { class: "cv-down", "aria-hidden": true });

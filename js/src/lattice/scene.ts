@@ -78,7 +78,7 @@ export class Scene {
         { d: dots(false, dot * 0.55), fill: ink, opacity: 0.5 },
       );
     } else if (radius >= 5) {
-      const [outer, inner] = [round(radius * 0.76), round(radius * 0.3)];
+      const [outer, inner] = [round(radius * 0.78), round(radius * 0.5)];
       const wedge = ([from, to]: [number, number]): string =>
         `M${on(from - 0.45, outer)}A${outer} ${outer} 0 0 1 ${on(to + 0.45, outer)}` +
         `L${on(to + 0.45, inner)}A${inner} ${inner} 0 0 0 ${on(from - 0.45, inner)}z`;
