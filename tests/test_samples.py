@@ -84,3 +84,5 @@ def test_few_repeats_are_warned_of():
     with pytest.warns(cv.DataWarning, match="only 4 repeats"):
         m = cv.Measurement.from_repeats(stack)
     assert m.sigma == approx(np.std(stack, axis=0, ddof=1) / 2)
+    with pytest.raises(cv.InputError, match="fewer than 4 repeats"):
+        cv.Measurement.from_repeats(stack[:3])

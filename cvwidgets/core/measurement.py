@@ -175,7 +175,7 @@ class Measurement(Summarised):
         vacuum: float = 0.5,
         labels: Iterable[str] | None = None,
     ) -> "Measurement":
-        """The mean of k repeated matrices, shape (k, 2n, 2n), with its standard error as σ."""
+        """The mean of k ≥ 4 repeated matrices, shape (k, 2n, 2n), with its standard error as σ."""
         gamma, sigma, doubts = samples.average(stack)
         for message in doubts:
             warn(message, DataWarning)

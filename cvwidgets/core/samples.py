@@ -12,7 +12,7 @@ from .conventions import Convention
 from .errors import InputError, LimitError
 
 FEWEST_SAMPLES = 100
-ENOUGH_REPEATS = 30
+FEWEST_REPEATS, ENOUGH_REPEATS = 4, 30
 CORRELATED = (
     "σ is estimated from the data. Entries taken from the same samples have correlated errors, "
     "which the certified significance does not model."
@@ -150,8 +150,13 @@ def average(stack: ArrayLike) -> tuple[Array, Array, list[str]]:
         limits.check_modes(shape[1] // 2)
         limits.check_values(shape, "stack")
     runs = checks.numbers(stack, "stack")
-    if runs.ndim != 3 or runs.shape[1] != runs.shape[2] or len(runs) < 2:
-        raise InputError(f"stack must have shape (k, 2n, 2n) with k ≥ 2, not {runs.shape}.")
+    if runs.ndim != 3 or runs.shape[1] != runs.shape[2]:
+        raise InputError(f"stack must have shape (k, 2n, 2n), not {runs.shape}.")
+    if len(runs) < FEWEST_REPEATS:
+        raise InputError(
+            f"σ from fewer than {FEWEST_REPEATS} repeats is so uncertain that it leads to false "
+            "claims. Take more, or give Measurement their mean and a σ that you know."
+        )
     if not np.isfinite(runs).all():
         where = np.argwhere(~np.isfinite(runs))[0].tolist()
         raise InputError(f"stack{where} is {runs[tuple(where)]}. Drop that run.")

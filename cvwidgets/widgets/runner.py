@@ -13,7 +13,7 @@ from ..core.progress import monitored
 STATE = Condition(RLock())
 # A server drops messages past 1,000 a second, so progress is sent a few times a second.
 _PROGRESS_SECONDS = 0.2
-_PAUSE_SECONDS = 0.08
+_PAUSE_SECONDS = 0.1
 
 Step = Callable[[], None]
 Job = Callable[[], Iterable[Step]]
