@@ -37,9 +37,7 @@ class Chart(ipywidgets.VBox):
         )
         self.ring = bqplot.Scatter(scales=scales, colors=[PINK], fill=False, default_size=170)
         self.x_axis = bqplot.Axis(scale=self.x, grid_lines="none", label_offset="32px")
-        self.y_axis = bqplot.Axis(
-            scale=self.y, orientation="vertical", num_ticks=5, tick_format="~g"
-        )
+        self.y_axis = bqplot.Axis(scale=self.y, side="left", num_ticks=5, tick_format="~g")
         self.figure = bqplot.Figure(
             marks=[self.levels, self.line, self.ring, *self.series[::-1]],
             axes=[self.x_axis, self.y_axis],

@@ -174,7 +174,7 @@ class Explorer(ipywidgets.VBox):
         for name, view in links:
             traitlets.link((self, name), (view, name))
         self.observe(self._restart, ["measurement", "method", "witnesses", "compare"])
-        self.observe(self._threshold_changed, "threshold")
+        self.observe(self._judge_again, "threshold")
         self.observe(self._share_selection, "selected")
         for view in (self.lattice, self.witness_explorer):
             view.observe(self._view_selected, "selected")
@@ -194,7 +194,7 @@ class Explorer(ipywidgets.VBox):
             if not self._publishing:
                 self._charts.select(cut)
 
-    def _threshold_changed(self, _: Any) -> None:
+    def _judge_again(self, _: Any) -> None:
         with STATE:
             if self._current:
                 self._publish(self._current)
