@@ -122,7 +122,10 @@ def files(tmp_path, four, monkeypatch):
 def test_analyze(files, capsys, tmp_path):
     assert main([*files, "--report", "r.html", "--save", "a.json"]) == 0
     out, err = capsys.readouterr()
-    assert out.startswith("Genuinely multipartite entangled, at 3.67 σ") and "not stated" in err
+    assert (
+        out.startswith("Genuinely multipartite entangled, at 3.67 σ")
+        and "Pass --ordering and --vacuum to" in err
+    )
     assert cv.reopen("a.json").recheck() and "3.67" in (tmp_path / "r.html").read_text("utf-8")
     assert main([*files, "--convention", "paper", "--json"]) == 0
     out, err = capsys.readouterr()

@@ -10,6 +10,8 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from pytest import approx
 from scipy.io import savemat
 
@@ -157,6 +159,23 @@ def test_errors_beside_the_values(form, sep):
 def test_bad_text_names_the_cause(bad, message):
     with pytest.raises(cv.InputError, match=message):
         cv.parse(bad, **PAPER)
+
+
+@settings(max_examples=500)
+@given(
+    st.sampled_from(list(TEXTS)),
+    st.floats(0, 1),
+    st.integers(0, 9),
+    st.text('019.,;e-x[]{}"#&()± \n\t', max_size=4),
+)
+def test_damaged_text_is_read_or_refused_but_never_crashes(name, where, length, insert):
+    start = int(where * len(TEXTS[name]))
+    try:
+        m = cv.parse(TEXTS[name][:start] + insert + TEXTS[name][start + length :], **PAPER)
+    except cv.InputError as error:
+        assert "\n" not in str(error)
+    else:
+        assert np.isfinite(m.gamma).all() and (m.gamma == m.gamma.T).all()
 
 
 def test_an_unstated_convention_is_warned_of_and_shown():

@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -94,7 +95,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    args = _parser().parse_args(argv)
+    args = _parser().parse_args((sys.argv[1:] if argv is None else argv) or ["--help"])
     try:
         with warnings.catch_warnings(record=True) as caught:
             # The summary says this itself.
@@ -103,18 +104,25 @@ def main(argv: Sequence[str] | None = None) -> int:
                 _analyze(args)
             m = _measurement(args) if args.command == "app" and (args.file or args.xx) else None
         for warning in caught:
-            print(f"cvwidgets: warning: {warning.message}", file=sys.stderr)
+            print(f"cvwidgets: warning: {_one_line(warning.message)}", file=sys.stderr)
         if args.command == "app":
             return servers.app(m, args.port, not args.no_browser)
         if args.command == "lab":
             return servers.lab(args.folder, args.port, not args.no_browser)
     except (InputError, SolverError, OSError) as error:
-        print(f"cvwidgets: {' '.join(str(error).split())}", file=sys.stderr)
+        print(f"cvwidgets: {_one_line(error)}", file=sys.stderr)
         return 3 if isinstance(error, SolverError) else 2
     except KeyboardInterrupt:
         print("cvwidgets: interrupted", file=sys.stderr)
         return 130
     return 0
+
+
+def _one_line(message: object) -> str:
+    """A message of the library, with its keyword arguments spelt as flags."""
+    keywords = rf"\b({'|'.join((*_READING, *_BLOCKS, 'cuts', 'solver'))})="
+    flagged = re.sub(keywords, lambda match: f"--{match[1].replace('_', '-')}=", str(message))
+    return " ".join(re.sub(r"(--[\w-]+)=(?=[ ,]|\.(?: |$))", r"\1", flagged).split())
 
 
 def _measurement(args: argparse.Namespace) -> Measurement:

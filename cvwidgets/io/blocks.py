@@ -20,7 +20,7 @@ def as_sheet(run: list[Row], above: list[Row]) -> Sheet:
         run, how = run[1:], ["numbered columns"]
     size = len(run)
     columns = sorted({k for row in run for k, cell in enumerate(row.cells) if cell})
-    _refuse_words(run, set(columns))
+    _refuse_words(run, set(range(columns[0], columns[-1] + 1)))
     if len(columns) == size + 1 and _counts([_cell(row, columns[0]) for row in run]):
         columns, how = columns[1:], [*how, "numbered rows"]
     values, sigma = _values(run, columns)
@@ -52,7 +52,7 @@ def _has_numbered_columns(run: list[Row]) -> bool:
 
 
 def _refuse_words(run: list[Row], columns: set[int]) -> None:
-    """Words may stand only in columns of their own, as labels or remarks."""
+    """Words may stand only to either side of the numbers, as labels or remarks."""
     for row in run:
         for k in columns.intersection(row.words):
             raise LayoutError(

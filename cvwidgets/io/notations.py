@@ -50,10 +50,11 @@ def _brackets(text: str) -> str:
             "The printed matrix is cut short with '...'. Print all of it, or save it to a file."
         )
     lines, end = comments, 0
-    for match in _GROUP.finditer(text):
+    groups = list(_GROUP.finditer(text))
+    for match in groups:
         between, end = text[end : match.start()], match.end()
         nested = bool(re.search(r"[\[{]\s*$", between)) or bool(re.fullmatch(r"[\s,]+|", between))
-        nested = nested and ";" not in match[1] and len(_GROUP.findall(text, 0, 10**5)) != 1
+        nested = nested and ";" not in match[1] and len(groups) > 1
         if re.search(r"[^\s,]", between):
             lines.append(_title(between))
         rows = [match[1]] if nested else re.split(r"[;\n]", match[1])

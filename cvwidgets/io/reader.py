@@ -143,8 +143,8 @@ class Reader:
         gamma, errors = checks.covariance(sheet.values, self.main[0]), sheet.sigma
         if len(quadratures(sheet.headers)) == 1:
             raise InputError(
-                f"The headers of {self.main[0]} name only one quadrature. If it is one block, read "
-                "both with cv.load(xx=..., pp=...)."
+                f"The headers of {self.main[0]} name only one quadrature. If it is one block, give "
+                "both, as xx= and pp=."
             )
         if headers := interpret(sheet.headers):
             self.state({"labels": headers.labels}, "the headers")

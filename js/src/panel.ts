@@ -93,8 +93,10 @@ function build(host: Host<State>): void {
   );
   host.root.append(top, verdictBox, ...(host.get("_live") ? settings(host) : []), comparison);
 
-  host.watch(["_verdict"], () => {
+  function show(): void {
     const verdict = host.get("_verdict");
+    // A partial verdict is shorter, and the editor below must not jump under the pointer.
+    verdictBox.style.minHeight = verdict?.complete ? "" : `${verdictBox.offsetHeight}px`;
     host.root.dataset.level = verdict?.level ?? "pending";
     fill(headline, ...typeset(verdict?.headline ?? "No verdict yet"));
     context.textContent = verdict?.context ?? "";
@@ -125,6 +127,18 @@ function build(host: Host<State>): void {
       comparison,
       title && html("table", {}, html("caption", {}, ...typeset(title)), ...columns),
     );
+  }
+
+  // A partial verdict waits a moment, since the whole one usually follows at once.
+  let waiting = 0;
+  host.watch(["_verdict"], () => {
+    if (host.get("_verdict")?.complete || !headline.textContent) show();
+    else if (!waiting) {
+      waiting = setTimeout(() => {
+        waiting = 0;
+        show();
+      }, 250);
+    }
   });
 }
 

@@ -5,7 +5,7 @@ import { Grid } from "./grid/grid";
 import { type Matrix, picture } from "./grid/matrix";
 import { type CutData, Cuts } from "./lib/cuts";
 import { div, fill, html } from "./lib/dom";
-import { largestSize } from "./lib/format";
+import { fixed, largestSize } from "./lib/format";
 import { type Busy, button, heading, progressBar, status, tabs } from "./lib/inputs";
 import { bytes, floats, type Host, widget } from "./lib/model";
 import { saveButtons } from "./lib/saving";
@@ -125,7 +125,15 @@ function build(host: Host<State>): void {
   const editing = div("cv-tools cv-editing", optimise, preset, historyButtons(host));
   const shown = (): Matrix[] =>
     pairs.filter((p) => !p.element.hidden).flatMap((p) => p.grids.map((g) => g.matrix));
-  const save = saveButtons("witness", () => picture(shown(), 2, `Cut ${host.get("_detail")?.cut}`));
+  const save = saveButtons("witness", () => {
+    const [data, detail] = [host.get("_data"), host.get("_detail")];
+    const figure = detail ? fixed(floats(detail.score)[0], data?.hasSigma ? 2 : 4) : "";
+    return picture(
+      shown(),
+      2,
+      `Cut ${detail?.cut}: ${data?.hasSigma ? "s₀" : "margin"} = ${figure}`,
+    );
+  });
   const [summary, note, problem] = [html("span", { class: "cv-muted" }), div("cv-note"), status()];
   const [cutName, equation] = [div("cv-cut"), status("cv-maths cv-formula")];
   const matrices = div("cv-pairs", ...pairs.map((pair) => pair.element));

@@ -58,7 +58,12 @@ export function div(className: string, ...children: Child[]): HTMLDivElement {
 
 export function caption(x: number, y: number, text: string, more: Attributes = {}): SVGElement {
   const style = { fill: "currentColor", "font-size": 11, "text-anchor": "middle" };
-  return svg("text", { x: x.toFixed(1), y: y.toFixed(1), ...style, ...more }, text);
+  const s0 = (): Child[] => [
+    svg("tspan", { "font-style": "italic" }, "s"),
+    svg("tspan", { "baseline-shift": "sub", "font-size": "75%" }, "0"),
+  ];
+  const parts = text.split("s₀").flatMap((part, k) => (k ? [...s0(), part] : [part]));
+  return svg("text", { x: x.toFixed(1), y: y.toFixed(1), ...style, ...more }, ...parts);
 }
 
 export function place(element: HTMLElement, x: number, y: number, w: number, h: number): void {
