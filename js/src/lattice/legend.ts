@@ -4,7 +4,7 @@ import { RAMPS, type Scale } from "../lib/colour";
 import { caption, svg } from "../lib/dom";
 import { significant } from "../lib/format";
 
-export const LEGEND = { width: 372, height: 32 };
+export const LEGEND = { width: 372, height: 37 };
 
 export function legend(scale: Scale, name: string, barText: string): SVGElement {
   const [start, middle, end] = [18, 96, 262];
