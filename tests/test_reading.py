@@ -282,6 +282,23 @@ def test_containers_can_state_their_convention(tmp_path, name):
     assert (m.convention, m.assumed) == (cv.Convention("xpxp", 0.25), ())
 
 
+@pytest.mark.parametrize("name", ["a.npz", "a.h5", "a.json", "a.xlsx"])
+def test_a_file_that_states_two_vacuum_variances_is_refused(tmp_path, name):
+    path, runs = tmp_path / name, {"one": 0.5, "two": 1.0}
+    if name == "a.xlsx":
+        book = openpyxl.Workbook()
+        for run, vacuum in runs.items():
+            sheet = book.create_sheet(run)
+            for row in ([f"vacuum = {vacuum}"], *GAMMA.tolist()):
+                sheet.append(row)
+        book.save(path)
+    else:
+        stated = {f"{run}/vacuum": np.array(vacuum) for run, vacuum in runs.items()}
+        WRITERS[name](path, {"one/cov": GAMMA, **stated})
+    with pytest.raises(cv.InputError, match="more than one vacuum"):
+        cv.load(path, key="one" if name == "a.xlsx" else "one/cov", quiet=True)
+
+
 def test_a_workbook_with_numbers_as_text(tmp_path):
     write_xlsx(path := tmp_path / "a.xlsx", {"cov": [list(map(comma, row)) for row in GAMMA]})
     assert (cv.load(path, **PAPER).gamma == GAMMA).all()

@@ -36,7 +36,7 @@ def add_array(
 ) -> None:
     """Add an array by its shape. MATLAB stacks run along the last axis, others along the first."""
     if (leaf := name.rpartition("/")[2]) in STATED and np.prod(shape) <= _SMALL:
-        contents.stated[leaf] = plain(load(), leaf)
+        contents.state(leaf, plain(load(), leaf))
         return
     last = len(shape) == 3 and shape[0] == shape[1] and (matlab or shape[1] != shape[2])
 

@@ -137,7 +137,8 @@ def _xlsx(file: BinaryIO) -> Contents:
             if error.numbers >= 3:
                 contents.variables[page.title] = Variable((), partial(_refuse, message), True)
             continue
-        contents.stated |= found.stated
+        for name, value in found.stated.items():
+            contents.state(name, value)
         for name, variable in found.variables.items():
             contents.variables[
                 page.title if len(found.variables) == 1 else f"{page.title}/{name}"
@@ -159,9 +160,7 @@ def _hdf5(file: BinaryIO, matlab: bool, stack: ExitStack) -> Contents:
     def visit(name: str, item: Any) -> None:
         for key in STATED:
             if key in item.attrs:
-                value = plain(item.attrs[key], key)
-                if contents.stated.setdefault(key, value) != value:
-                    raise InputError(f"The file states more than one {key}. Read it with h5py.")
+                contents.state(key, plain(item.attrs[key], key))
         if isinstance(item, h5py.Dataset) and _holds_own_data(item) and not name.startswith("#"):
             add_array(contents, name, item.shape, lambda: item)
 

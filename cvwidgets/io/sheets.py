@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,14 @@ class Contents:
     variables: dict[str, Variable] = field(default_factory=dict)
     stated: dict[str, Any] = field(default_factory=dict)
     saved: bool = False
+
+    def state(self, name: str, value: Any) -> None:
+        """Record what the file says. If it says two things, we cannot tell which is meant."""
+        if self.stated.setdefault(name, value) != value:
+            raise InputError(
+                f"The file states more than one {name}: {self.stated[name]}, {value}. Save the "
+                "matrix in a file of its own, or read it yourself and use cv.Measurement."
+            )
 
     def add_sheets(self, name: str, sheets: list[Sheet]) -> None:
         """Add one matrix, or several of one size as a stack."""
