@@ -19,7 +19,7 @@ from .core.arrays import Array, direct_sum, hermitian
 from .core.conventions import Convention
 from .core.errors import InputError
 from .core.measurement import Measurement
-from .core.symplectic import passive, real_part
+from .core.symplectic import passive
 
 __all__ = [
     "add_noise",
@@ -203,7 +203,7 @@ def simulate(
     draws = np.triu(np.random.default_rng(seed).standard_normal(gamma.shape)) * bool(noise)
     gamma = gamma + errors * (draws + np.triu(draws, 1).T)
     if not (xp and state.has_xp):
-        measured = convention._from_xxpp(real_part(np.ones_like(gamma)))
+        measured = convention._xx_and_pp(state.n)
         gamma, errors = gamma * measured, errors * measured
     return state._replace(gamma=gamma, sigma=errors, notes=[_SIMULATED])
 

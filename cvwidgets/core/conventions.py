@@ -83,6 +83,11 @@ class Convention:
     def _from_standard(self, matrix: Array) -> Array:
         return self._from_xxpp(matrix) * self._unit
 
+    def _xx_and_pp(self, n: int) -> Array:
+        """Which entries lie outside the xp block."""
+        is_p = np.argsort(self._order(n)) >= n
+        return is_p[:, None] == is_p
+
     def _quadratures(self, n: int) -> list[str]:
         """The name of each row: x1, p1 …"""
         names = [f"{kind}{mode + 1}" for kind in "xp" for mode in range(n)]

@@ -15,7 +15,7 @@ from .display import Summarised, Summary, plural
 from .errors import ConventionWarning, DataWarning, InputError, warn
 from .standard import Standard
 from .suspicions import suspicions
-from .symplectic import is_real, real_part, rotation, spectrum, submatrices, uncertainty_matrix
+from .symplectic import is_real, rotation, spectrum, submatrices, uncertainty_matrix
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -91,7 +91,7 @@ class Measurement(Summarised):
         if sigma is not None:
             errors = checks.spread(sigma, matrix, "sigma")
             if not has_xp and np.ndim(sigma) == 0:
-                errors = convention._from_xxpp(real_part(errors))
+                errors = np.where(convention._xx_and_pp(len(matrix) // 2), errors, 0)
             errors = frozen(checks.deviations(errors, rows, convention.vacuum))
             has_xp = not is_real(convention._to_xxpp(errors))
         matrix = checks.symmetric(matrix, errors, "gamma", rows)

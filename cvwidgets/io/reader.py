@@ -14,7 +14,7 @@ from ..core.arrays import Array
 from ..core.conventions import Convention
 from ..core.errors import InputError
 from ..core.measurement import Measurement, join_blocks
-from ..core.symplectic import is_real, real_part
+from ..core.symplectic import is_real
 from .containers import open_contents, text_contents
 from .headers import interpret, quadratures
 from .sheets import Contents, Sheet
@@ -174,7 +174,7 @@ class Reader:
         if sigma is not None and sigma.shape == gamma.shape and np.isnan(sigma).any():
             # A plain 0 all over the xp block was not measured. Nothing else may lack an error.
             if is_real(convention._to_xxpp(gamma)):
-                xp_block = convention._from_xxpp(real_part(np.ones_like(gamma))) == 0
+                xp_block = ~convention._xx_and_pp(len(gamma) // 2)
                 sigma = np.where(xp_block & np.isnan(sigma), 0, sigma)
             rows = convention._quadratures(len(gamma) // 2)
             reason = "it has no error, though other entries do. Write ± 0 if it is exact."

@@ -26,12 +26,12 @@ def read_text(text: str, decimal: str | None = None) -> Contents:
     """The matrices in a text. Each way to split it is tried, and those that work must agree."""
     readings = _readings(text, decimal, matrices)
     contents, how = readings[0]
-    first = next(iter(contents.variables.values())).read(None)
+    first = next(iter(contents.variables.values())).read(None).values
     for other, other_how in readings[1:]:
         values = next(iter(other.variables.values())).read(None).values
-        if values.size > 1 and first.values.size == 1:
-            contents, how, first = other, other_how, replace(first, values=values)
-        elif values.size > 1 and not np.array_equal(values, first.values):
+        if values.size > 1 and first.size == 1:
+            contents, how, first = other, other_how, values
+        elif values.size > 1 and not np.array_equal(values, first):
             raise InputError(
                 f"The text can be read as {how} or as {other_how}, with different numbers. "
                 "Say which decimal mark it uses: decimal='.' or decimal=','."

@@ -75,15 +75,14 @@ class Analysis(Summarised):
         return Recheck(combined([own, *(part.recheck() for part in parts)]))
 
     def _summary(self) -> Summary:
-        m, verdict, recovery = self.measurement, self.verdict, self.recovery
+        m, verdict, recovery = self.measurement, self.verdict._summary(), self.recovery
         facts = {"read from": m.source} if m.source else {}
         facts |= {"convention": m._convention_text, **m._label_facts}
         moved = f"largest deviation {recovery.s:.5g}{' σ' if recovery.weighted else ''}"
         facts["recovery"] = f"{recovery._name}, {moved}" if recovery.s else "physical as given"
         facts["scan"] = f"{coverage(self.scan.cuts)}, {self.scan.method} witnesses"
-        facts |= {claim.name: f"{claim.status}: {claim.evidence}" for claim in verdict.claims}
         rows = self.table()._summary().table if 0 < len(self.scan) <= 31 else []
-        return Summary(verdict.headline, facts, [*verdict.warnings, *verdict.notes], rows)
+        return replace(verdict, facts=facts | verdict.facts, table=rows)
 
 
 def compare(scans: Mapping[str, Scan]) -> Table:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.arrays import Array, frozen
 from ..core.display import Summarised, Summary
+from .verdict import LEAST_MARGIN
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,7 +32,7 @@ class Sweep(Summarised):
         The default level is 3 σ, or a margin of 10⁻⁴. None if it is never passed.
         """
         if level is None:
-            level = 3.0 if self.quantity == "sigmas" else 1e-4
+            level = 3.0 if self.quantity == "sigmas" else LEAST_MARGIN
         if (k := self._bracket(level)) is None:
             return None
         share = (level - self.figures[k]) / (self.figures[k + 1] - self.figures[k])

@@ -15,6 +15,8 @@ from .gme import GME
 from .recovery import Recovery
 from .scan import Scan, coverage
 
+# No smaller margin counts as a violation.
+LEAST_MARGIN = 1e-4
 SHOWN, NOT_SHOWN, NOT_TESTED = "shown", "not shown", "not tested"
 _SOME, _EVERY = "Entangled across a cut", "Inseparable across every cut"
 _GENUINE = "Genuinely multipartite entangled"
@@ -77,7 +79,7 @@ def margin_floor(recovery: Recovery) -> float:
     """The margin that rounding of the matrix, and its repair, could give a separable state."""
     m = recovery.measurement
     moved = last_digit(m.gamma) / 2 + np.abs(recovery.gamma - m.gamma).max()
-    return max(1e-4, float(moved) * 2 * m.n / lowest_eigenvalue(recovery.gamma))
+    return max(LEAST_MARGIN, float(moved) * 2 * m.n / lowest_eigenvalue(recovery.gamma))
 
 
 def judge(

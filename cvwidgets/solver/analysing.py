@@ -9,7 +9,6 @@ import numpy as np
 from ..core import checks
 from ..core.conventions import positive
 from ..core.cuts import CutList
-from ..core.errors import ConsistencyWarning, warn
 from ..core.measurement import Measurement
 from ..core.progress import Progress, monitored
 from ..results.analysis import Analysis
@@ -17,7 +16,7 @@ from ..results.recovery import Recovery
 from ..results.scan import Scan
 from . import scanning
 from .attempts import SOLVERS
-from .certifying import certify_cuts, certify_one, check_experiment
+from .certifying import certify_cuts, certify_one, check_experiment, warn_if_inconsistent
 from .chunks import check_storage
 from .recovering import recover, require_measurement
 from .witnesses import gme
@@ -83,8 +82,7 @@ def analyze(
     settings = Settings(method, witnesses, compare, cuts, threshold, solver)
     with monitored(progress):
         *_, result = stages(m, settings, executor=executor)
-    if result.consistency and not result.consistency.consistent:
-        warn(result.consistency.message, ConsistencyWarning)
+    warn_if_inconsistent(result.consistency)
     return result
 
 

@@ -37,9 +37,14 @@ def consistency(
     """
     with monitored(progress):
         result = check_experiment(m, solver)
-    if not result.consistent:
-        warn(result.message, ConsistencyWarning)
+    warn_if_inconsistent(result)
     return result
+
+
+def warn_if_inconsistent(check: Consistency | None) -> None:
+    """Warn of a failed check, naming the entries to blame."""
+    if check and not check.consistent:
+        warn(check.message, ConsistencyWarning)
 
 
 def check_experiment(source: Measurement | Recovery, solver: str) -> Consistency:

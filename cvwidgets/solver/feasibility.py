@@ -42,9 +42,8 @@ def explain_failure(m: Measurement, data: Standard) -> None:
 
 
 def _refuse(m: Measurement, blame: Array) -> NoReturn:
-    if not m.has_xp:
-        blame = blame * np.kron(np.eye(2), np.ones((m.n, m.n)))
-    blame = np.triu(m.convention._from_xxpp(blame))
+    known = m.convention._xx_and_pp(m.n) | m.has_xp
+    blame = np.triu(m.convention._from_xxpp(blame) * known)
     entries = [f"({m._rows[i]}, {m._rows[j]})" for i, j in np.argwhere(blame > 0.05 * blame.max())]
     listed = ", ".join(entries[:6]) + (" and others" if len(entries) > 6 else "")
     raise InfeasibleError(

@@ -8,13 +8,12 @@ from ..core.arrays import Array
 from ..core.cuts import Cut, CutList
 from ..core.display import plural
 from ..core.measurement import Measurement
-from ..core.symplectic import real_part
 from ..results.analysis import Analysis, compare
 from ..results.certificate import Certificates
 from ..results.gme import GME
 from ..results.recovery import Recovery
 from ..results.scan import Scan, coverage
-from ..results.verdict import margin_floor
+from ..results.verdict import LEAST_MARGIN, margin_floor
 from ..results.witness import Witness
 
 Payload = dict[str, Any]
@@ -40,8 +39,7 @@ def _cuts(m: Measurement, sides: Array) -> Payload:
 
 def _blanked(m: Measurement, matrix: Array | float) -> bytes:
     """With NaN where nothing was measured."""
-    known = np.ones_like(m.gamma)
-    known = known if m.has_xp else m.convention._from_xxpp(real_part(known))
+    known = m.convention._xx_and_pp(m.n) | m.has_xp
     return floats(np.where(known, matrix, np.nan))
 
 
@@ -93,7 +91,7 @@ def lattice(scan: Scan, certificates: Certificates | None) -> Payload:
     doubt = "" if scan.converged else ", not all converged"
     return _cuts(m, scan.cuts.sides[keep]) | {
         "metrics": shown,
-        "marginFloor": margin_floor(scan.recovery) if not m.dof else 1e-4,
+        "marginFloor": margin_floor(scan.recovery) if not m.dof else LEAST_MARGIN,
         "exhaustive": scan.exhaustive and whole,
         "summary": f"{extent}; {scan.method} witnesses{doubt}" if len(scan) else "",
         "convention": m._convention_text,

@@ -11,7 +11,7 @@ import numpy as np
 from ..core.arrays import Array
 
 BLUE, ORANGE, GREY, PINK = "#2c7bce", "#e27824", "#8a8f98", "#d6336c"
-_SIGNS = {"circle": "●", "square": "■", "diamond": "◆"}
+_SIGNS = {"circle": "●", "square": "■"}
 
 
 def symbol(letter: str, meaning: str, below: str = "", after: str = "") -> str:

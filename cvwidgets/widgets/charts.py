@@ -7,9 +7,9 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.cuts import Cut
+from ..core.eigenwitness import coefficients
 from ..results.analysis import Analysis
 from ..results.recovery import Recovery
-from ..results.scan import eigenvector_witness
 from .base import box
 from .chart import Chart, symbol
 
@@ -109,7 +109,7 @@ class Charts:
         k, scores = scan.cuts.index(cut), scan._scores
         x = k if len(scan) <= _NAMED_CUTS else 1 + int((scores < scores[k]).sum())
         self.cuts.highlight([x], [scores[k]])
-        h, g = eigenvector_witness(scan.recovery, cut)._coefficients
+        h, g = coefficients(scan.recovery.recovered._standard, cut._membership == 0)
         series = {f"|{_H}|": abs(h), f"|{_G}|": abs(g)} if np.iscomplexobj(h) else {_H: h, _G: g}
         name = cut.short if len(cut.short) <= 24 else "the selected cut"
         self.vectors.draw(f"Eigenvector for {name}", "mode", np.arange(1, cut.n + 1), series, [0.0])

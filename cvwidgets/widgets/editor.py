@@ -12,12 +12,13 @@ from ..core.errors import InputError
 from ..core.measurement import Measurement
 from ..io.loading import parse
 from ..results.recovery import Recovery
-from ..solver.recovering import recover, require_measurement
+from ..solver.recovering import recover
 from ..views import payloads
 from ..views.assets import asset
 from .base import synced
 from .editing import Changes, EditableView, edited
 from .runner import STATE, Step
+from .selection import MeasurementTrait
 
 
 class MatrixEditor(EditableView):
@@ -35,7 +36,7 @@ class MatrixEditor(EditableView):
     """
 
     _esm = asset("editor.js")
-    measurement: Any = traitlets.Any()
+    measurement: Any = MeasurementTrait()
     view = traitlets.Enum(["measured", "sigma", "recovered", "deviation"], "measured").tag(
         sync=True
     )
@@ -58,11 +59,6 @@ class MatrixEditor(EditableView):
         self.wait()
         return None if self._stale else self._result
 
-    @traitlets.validate("measurement")
-    def _check_measurement(self, proposal: Any) -> Measurement:
-        require_measurement(proposal.value)
-        return proposal.value
-
     @traitlets.validate("selected")
     def _check_selected(self, proposal: Any) -> tuple[int, ...]:
         if len(proposal.value) != 2 or not all(k in range(self._size()) for k in proposal.value):
@@ -72,10 +68,11 @@ class MatrixEditor(EditableView):
     @traitlets.observe("measurement")
     def _changed(self, change: Any) -> None:
         with STATE, self.hold_sync():
-            if change.old is not None and not self._restoring:
-                self._remember(change.old)
-            if change.old is not None and change.old._rows != change.new._rows:
-                self._flags, self._recovery, self.selected = [], None, (0, 0)
+            if isinstance(change.old, Measurement):
+                if not self._restoring:
+                    self._remember(change.old)
+                if change.old._rows != change.new._rows:
+                    self._flags, self._recovery, self.selected = [], None, (0, 0)
             self._data, self._stale = payloads.measurement(change.new), True
             self._notice = self._error = ""
         self._recover()
@@ -109,7 +106,8 @@ class MatrixEditor(EditableView):
     def _apply(self, matrix: str, changes: Changes) -> None:
         m = self.measurement
         if not m.has_xp:
-            outside = {(i, j) for i, j in changes if m._rows[i][0] != m._rows[j][0]}
+            known = m.convention._xx_and_pp(m.n)
+            outside = {at for at in changes if not known[at]}
             if any(changes[at].value for at in outside):
                 raise InputError("The xp block was not measured. Paste a whole matrix to give one.")
             changes = {at: cell for at, cell in changes.items() if at not in outside}
@@ -143,8 +141,7 @@ class MatrixEditor(EditableView):
         pasted = parse(text, quiet=True, **stated)
         self._flags = []
         if pasted.n > m.n:
-            assumed = [name for name in ("ordering", "vacuum") if name in stated]
-            self.measurement = pasted._replace(assumed=assumed)
+            self.measurement = pasted._replace(assumed=tuple(stated))
             return
         pasted = pasted.to(m.convention)
         if matrix == "sigma":

@@ -28,7 +28,7 @@ from .editor import MatrixEditor
 from .lattice import BipartitionLattice
 from .panel import Panel
 from .runner import STATE, Step
-from .selection import CutTrait, Threshold
+from .selection import CutTrait, MeasurementTrait, Threshold, keep_selection
 from .witness import WitnessExplorer
 
 
@@ -60,7 +60,7 @@ class Explorer(ipywidgets.VBox):
         The three views.
     """
 
-    measurement: Any = traitlets.Any()
+    measurement: Any = MeasurementTrait()
     selected = CutTrait()
     method = traitlets.Enum(RECOVERIES, "minimax")
     witnesses = traitlets.Enum(METHODS, "eigenvector")
@@ -157,11 +157,6 @@ class Explorer(ipywidgets.VBox):
         self._panel._runner.wait(lambda: self._current and ready(self._current))
         return self._current
 
-    @traitlets.validate("measurement")
-    def _check_measurement(self, proposal: Any) -> Measurement:
-        require_measurement(proposal.value)
-        return proposal.value
-
     def _resolve(self, cut: Any) -> Cut:
         if self._current and self._current.measurement is self.measurement:
             self._current.scan.cuts.index(cut)
@@ -241,8 +236,7 @@ class Explorer(ipywidgets.VBox):
             if source is not None and source is not self._followed:
                 self._followed = source
                 witness._follow(source)
-            if self.selected is None or self.selected not in scan:
-                self.selected = scan.weakest
+            keep_selection(self, scan.cuts, scan.weakest)
             self._share_selection()
         finally:
             self._publishing = False

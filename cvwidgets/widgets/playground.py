@@ -12,6 +12,7 @@ from .. import states
 from ..core.display import Summary
 from ..core.measurement import Measurement
 from ..results.sweep import Sweep
+from ..results.verdict import LEAST_MARGIN
 from ..solver.sweeping import sweep
 from ..views.assets import asset
 from .base import View, box, refuse_unknown, synced, with_summary
@@ -171,7 +172,7 @@ class Playground(ipywidgets.VBox):
             self.explorer.wait()
             values = np.linspace(0, 1, 21) if question == "loss" else np.logspace(1, 7, 25).round()
             result = sweep(make, values, claim)
-            level = 5.0 if question == "samples" else 3.0 if sigma else 1e-4
+            level = 5.0 if question == "samples" else 3.0 if sigma else LEAST_MARGIN
             if (k := result._bracket(level)) is not None:
                 result = result._merged(
                     sweep(make, np.linspace(values[k], values[k + 1], 7)[1:-1], claim)

@@ -1,4 +1,4 @@
-"""The traits that the views have in common: the selected cut and the threshold."""
+"""The traits that the views have in common: the data, the selected cut and the threshold."""
 
 from collections.abc import Container
 from typing import Any
@@ -7,6 +7,15 @@ import traitlets
 
 from ..core.conventions import positive
 from ..core.cuts import Cut
+from ..solver.recovering import require_measurement
+
+
+class MeasurementTrait(traitlets.TraitType[Any, Any]):
+    """A `Measurement`."""
+
+    def validate(self, obj: Any, value: Any) -> Any:
+        require_measurement(value)
+        return value
 
 
 class CutTrait(traitlets.TraitType[Any, Any]):

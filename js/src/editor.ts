@@ -1,6 +1,6 @@
 /** MatrixEditor. */
 
-import { actions, type Editable, flags, historyButtons } from "./grid/editing";
+import { actions, type Editable, flagNotice, flags, historyButtons } from "./grid/editing";
 import { Grid } from "./grid/grid";
 import { type Matrix, type Position, picture } from "./grid/matrix";
 import { type Child, div, fill, html } from "./lib/dom";
@@ -124,12 +124,7 @@ function build(host: Host<State>): void {
       const result = typeset(`recovered ${significant(at("recovered"), 6)}${moved}`);
       if (at("deviation")) parts.push(html("span", { class: "cv-result cv-muted" }, ...result));
     }
-    fill(
-      readout,
-      ...parts,
-      flag &&
-        html("span", { class: "cv-problem" }, `⚠ ${flag.message} Esc on the cell discards it.`),
-    );
+    fill(readout, ...parts, flagNotice(flag));
   }
 
   host.watch(["_data", "_recovery", "_flags", "_notice", "view"], showMatrix);

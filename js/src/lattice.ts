@@ -73,7 +73,7 @@ function build(host: Host<State>): void {
   const diagram: Diagram = new Diagram(host.signal, { choose, describe, spoken });
 
   const colours = menu("Colour by", [], (value) => host.set("colour_by", value as Metric));
-  const threshold = thresholdField(host, "Threshold");
+  const threshold = thresholdField(host);
   const finder = html("input", {
     type: "text",
     placeholder: "Find a cut",

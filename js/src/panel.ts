@@ -47,7 +47,7 @@ function settings(host: Host<State>): HTMLElement[] {
     ["optimal", "optimal"],
   ];
   const witnesses = menu("Witnesses", kinds, (value) => host.set("witnesses", value));
-  const threshold = thresholdField(host, "Threshold");
+  const threshold = thresholdField(host);
   const resume = button("Resume", "Finish the work that was stopped", () => host.send("resume"));
   const drawers = [importer(host), exporter(host)];
   const openers = ["Load data", "Export"].map((label, k) =>

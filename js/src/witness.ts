@@ -1,6 +1,6 @@
 /** WitnessExplorer. */
 
-import { actions, type Editable, flags, historyButtons } from "./grid/editing";
+import { actions, type Editable, flagNotice, flags, historyButtons } from "./grid/editing";
 import { Grid } from "./grid/grid";
 import { type Matrix, picture } from "./grid/matrix";
 import { type CutData, Cuts } from "./lib/cuts";
@@ -188,12 +188,7 @@ function build(host: Host<State>): void {
     [figures.hidden, matrices.hidden] = [!detail, !detail];
     const flag = host.get("_flags").at(0);
     const missing = !detail && "There is no witness for the selected cut here.";
-    fill(
-      problem,
-      missing,
-      flag &&
-        html("span", { class: "cv-problem" }, `⚠ ${flag.message} Esc on the cell discards it.`),
-    );
+    fill(problem, missing, flagNotice(flag));
     if (!detail) return;
     pairs.forEach((pair, k) => {
       pair.element.hidden = k >= detail.pairs.length;

@@ -1,6 +1,6 @@
 /** The messages and the state by which any editable grid talks to Python. */
 
-import { div } from "../lib/dom";
+import { type Child, div, html } from "../lib/dom";
 import { button } from "../lib/inputs";
 import type { Host } from "../lib/model";
 import type { Actions } from "./grid";
@@ -24,6 +24,12 @@ export function actions(host: Host<Editable>, matrix: () => string): Actions {
 export function flags(host: Host<Editable>, matrix: string): Map<string, Flag> {
   const own = host.get("_flags").filter((flag) => flag.matrix === matrix);
   return new Map(own.map((flag) => [String(flag.at), flag]));
+}
+
+export function flagNotice(flag?: Flag): Child {
+  return (
+    flag && html("span", { class: "cv-problem" }, `⚠ ${flag.message} Esc on the cell discards it.`)
+  );
 }
 
 export function historyButtons(host: Host<Editable>): HTMLElement {

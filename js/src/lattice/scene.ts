@@ -4,6 +4,7 @@ import type { Scale } from "../lib/colour";
 import { type Cuts, runs } from "../lib/cuts";
 import { caption, svg } from "../lib/dom";
 import { fixed } from "../lib/format";
+import { disc, round, square } from "../lib/shapes";
 import { type Layout, MARGIN } from "./layout";
 
 /** Up to this many cuts are SVG elements, with all their edges. */
@@ -13,17 +14,6 @@ interface Shape {
   d: string;
   fill: string;
   opacity?: number;
-}
-
-const round = (value: number): number => Math.round(value * 100) / 100;
-
-function disc(x: number, y: number, radius: number): string {
-  const r = round(radius);
-  return `M${round(x - r)} ${round(y)}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
-}
-
-function square(x: number, y: number, r: number): string {
-  return `M${round(x - r)} ${round(y - r)}h${round(2 * r)}v${round(2 * r)}h${round(-2 * r)}z`;
 }
 
 export class Scene {

@@ -62,7 +62,7 @@ export function tabs(
   return [html("div", { class: "cv-tabs", role: "tablist", "aria-label": name }, ...buttons), show];
 }
 
-export function thresholdField(host: Host<{ threshold: number }>, label: string): HTMLElement {
+export function thresholdField(host: Host<{ threshold: number }>): HTMLElement {
   const input = html("input", { type: "number", min: 0, step: 0.5, "aria-label": "Threshold" });
   const show = (): void => {
     input.value = String(host.get("threshold"));
@@ -72,7 +72,7 @@ export function thresholdField(host: Host<{ threshold: number }>, label: string)
     else show();
   });
   host.watch(["threshold"], show);
-  return field(label, input);
+  return field("Threshold", input);
 }
 
 export function heading(title: string, ...rest: Child[]): HTMLElement {

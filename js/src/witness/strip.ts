@@ -4,6 +4,7 @@ import { RAMPS } from "../lib/colour";
 import { type Cuts, lowest } from "../lib/cuts";
 import { caption, clamp, div, fill, onWidth, setAttributes, svg } from "../lib/dom";
 import { extent, fixed, significant } from "../lib/format";
+import { disc, square } from "../lib/shapes";
 
 export interface Series {
   cuts: Cuts;
@@ -99,9 +100,8 @@ export class Strip {
     const labels: SVGElement[] = [];
     values.forEach((value, cut) => {
       const [x, y] = [this.x(cut), this.y(value)];
-      if (value > bar)
-        paths.above += `M${x - r} ${y}a${r} ${r} 0 1 0 ${2 * r} 0a${r} ${r} 0 1 0 ${-2 * r} 0`;
-      else paths.below += `M${x - r} ${y - r}h${2 * r}v${2 * r}h${-2 * r}z`;
+      if (value > bar) paths.above += disc(x, y, r);
+      else paths.below += square(x, y, r);
       if (limiting[cut]) paths.limiting += `M${x} ${y + r + 2}l${r / 2 + 1.5} ${r + 2}h${-r - 3}z`;
       if (this.step > 8) paths.stems += `M${x} ${level}V${y}`;
       if (this.step > 6.5 * cuts.n + 10) {
