@@ -1,5 +1,7 @@
 """How we call PICOS and CVXOPT, and how a matrix condition is put to them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from threading import Lock
 from typing import Any
 
@@ -12,8 +14,19 @@ from ...core.progress import pulse
 from ..answers import Breakdown
 from ..entries import Entries
 
-# PICOS writes its options into CVXOPT's globals.
 _lock = Lock()
+
+
+@contextmanager
+def _own_options() -> Iterator[None]:
+    """PICOS overwrites CVXOPT's global options, which the user's own code may have set."""
+    with _lock:
+        theirs = dict(cvxopt.solvers.options)
+        try:
+            yield
+        finally:
+            cvxopt.solvers.options.clear()
+            cvxopt.solvers.options.update(theirs)
 
 
 def solve(problem: Any, retry: bool) -> None:
@@ -21,7 +34,7 @@ def solve(problem: Any, retry: bool) -> None:
     pulse()
     tolerance = 1e-7 if retry else 1e-8
     try:
-        with _lock:
+        with _own_options():
             problem.solve(
                 solver="cvxopt",
                 cvxopt_kktsolver="ldl" if retry else "chol",
