@@ -35,6 +35,14 @@ def test_recovery_matches_picos(monkeypatch, n, splitting, method, xp):
         assert cv.scan(fast).s0 == approx(cv.scan(picos).s0, abs=0.02)
 
 
+@pytest.mark.parametrize("n, xp", [(2, False), (2, True), (3, False), (3, True)])
+def test_splitting_converges_where_every_entry_rests_on_the_box(monkeypatch, n, xp):
+    monkeypatch.setattr(recovering, "_INTERIOR_FIRST", 0)
+    monkeypatch.setattr(recovering, "_INTERIOR_AT_ALL", 0)
+    found = [cv.recover(lab_like(n, seed, xp), solver="fast") for seed in range(20)]
+    assert [r.open_bounds for r in found] == [[]] * 20
+
+
 def test_twenty_modes_match_picos_and_a_warm_start_changes_nothing():
     m = lab_like(20, 0)
     fast, picos = cv.recover(m), cv.recover(m, solver="picos")

@@ -108,9 +108,26 @@ def test_a_solver_that_lies_cannot_make_a_claim(monkeypatch):
 def test_an_unconverged_recovery_is_physical_and_says_so(monkeypatch, four):
     for name in ("interior", "splitting"):
         monkeypatch.setattr(f"{FAST}.{name}.minimax", lambda _: Fit(np.zeros((8, 8)), np.eye(8)))
-    with pytest.warns(cv.ConvergenceWarning):
+    with pytest.warns(cv.ConvergenceWarning, match=r"≤ s\* ≤"):
         r = cv.recover(four, solver="fast")
     assert not r.converged and r.recovered.is_physical and r.s_lower <= 1.8819 <= r.s
+
+
+def test_the_warning_names_the_bound_that_is_open(monkeypatch, four):
+    for name in ("interior", "splitting"):
+        monkeypatch.setattr(
+            f"{FAST}.{name}.least_squares", lambda *_: Fit(np.zeros((8, 8)), np.zeros((8, 8)))
+        )
+    with pytest.warns(cv.ConvergenceWarning, match="the best: 0 ≤ least χ² ≤"):
+        assert len(cv.recover(four, solver="fast").open_bounds) == 1
+
+
+def test_the_users_cvxopt_options_survive_a_solve(monkeypatch, four):
+    from cvxopt import solvers
+
+    monkeypatch.setitem(solvers.options, "maxiters", 2)
+    before = dict(solvers.options)
+    assert cv.recover(four, solver="picos").converged and solvers.options == before
 
 
 def test_rechecks_catch_tampering(analysis):

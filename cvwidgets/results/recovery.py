@@ -89,13 +89,23 @@ class Recovery(Summarised):
 
         Differences below the rounding of γ do not count.
         """
+        return not self.open_bounds
+
+    @property
+    def open_bounds(self) -> list[str]:
+        """Each pair of bounds that is too far apart for `converged`, in words."""
         if self.method == "shift" or self.s == 0:
-            return True
+            return []
         scale = self._data.scale
         noise = self.measurement.tolerance / self.measurement.vacuum / scale[scale > 0].min()
         s_closed = self.method != "minimax" or self.s - self.s_lower <= S_GAP * self.s + noise
         chi2_slack = CHI2_GAP * self.chi2 + noise * self.s * len(scale) ** 2
-        return bool(s_closed and self.chi2 - self.chi2_lower <= chi2_slack)
+        closed = {
+            f"{self.s_lower:.6g} ≤ s* ≤ {self.s:.6g}": s_closed,
+            f"{self.chi2_lower:.6g} ≤ least χ² ≤ {self.chi2:.6g}": self.chi2 - self.chi2_lower
+            <= chi2_slack,
+        }
+        return [bounds for bounds, met in closed.items() if not met]
 
     def recheck(self) -> Recheck:
         """Verify physicality, χ² and both pairs of bounds from the stored arrays."""
@@ -155,7 +165,8 @@ class Recovery(Summarised):
         facts["χ²" if self.weighted else "sum of squares"] = f"{self.chi2:.5g}"
         notes = ["The matrix was physical already, and is unchanged."] if self.s == 0 else []
         if not self.converged:
-            notes.append("Not converged: the matrix is physical, but may not be the best one.")
+            bounds = " and ".join(self.open_bounds)
+            notes.append(f"Not converged: the matrix is physical, but only {bounds} is proved.")
         return Summary(f"Recovery ({self._name})", facts, notes)
 
 

@@ -88,7 +88,7 @@ def recover(
         explain_failure(m, data)
         warn(
             "The recovered matrix is physical but not proved the best: "
-            f"{result.s_lower:.6g} ≤ s* ≤ {result.s:.6g}.",
+            f"{' and '.join(result.open_bounds)}.",
             ConvergenceWarning,
         )
     return result

@@ -12,6 +12,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from scipy.optimize import brentq
 
 from ...core.arrays import Array, lowest_eigenvalue, rounding
 from ...core.progress import pulse
@@ -24,7 +25,7 @@ from .anderson import Anderson
 from .cone import negative_part
 
 _ITERATIONS = 8000
-_CHECK_EVERY = 10
+_CHECK_EVERY, _RESCALE_EVERY = 10, 50
 # How far past the box, and past the least χ², the last stage may stop. Both are relative.
 _OVERSHOOT, _CHI2_GAP = 3e-5, 1e-4
 
@@ -100,6 +101,12 @@ class _Splitting:
         self.anderson.reset()
         return True
 
+    def rescale_dual(self, factor: float) -> None:
+        """Multiply the dual, which is the penalty times the deficit, if it is well off."""
+        if not 0.9 < factor < 1.1:
+            self.penalty *= factor
+            self.anderson.reset()
+
     def until(self, done: Callable[[Fit], bool]) -> Fit:
         while not done(fit := self.run(_CHECK_EVERY)) and self.count < _ITERATIONS:
             pass
@@ -145,6 +152,8 @@ def least_squares(data: Standard, box: float, start: Fit | None) -> Fit:
     def done(fit: Fit) -> bool:
         least = chi2_floor(data, fit.dual / splitting.price, box)
         if abs(data.chi2(fit.change) - least) > _CHI2_GAP * least:
+            if start is not None and fit.iterations % _RESCALE_EVERY == 0:
+                splitting.rescale_dual(_best_multiple(data, fit.dual / splitting.price, box))
             return False
         if (change := splitting.physical(fit)) is None:
             return False
@@ -153,6 +162,21 @@ def least_squares(data: Standard, box: float, start: Fit | None) -> Fit:
 
     fit = splitting.until(done)
     return Fit(fit.change, fit.dual / splitting.price, fit.iterations)
+
+
+def _best_multiple(data: Standard, W: Array, box: float) -> float:
+    """The t at which tW proves the highest lower bound on χ²; 1 if no t proves more than another.
+
+    While every entry rests on the box, the iteration's residual does not depend on the size of the
+    dual. Acceleration can then throw that size far out, and plain steps only creep back.
+    """
+    pull = np.abs(np.triu(data.scale * W.real * (2 - np.eye(len(W)))))
+    shortfall = -np.vdot(W, data.gamma + data.K).real
+
+    def slope(log_t: float) -> float:
+        return shortfall - np.vdot(pull, np.minimum(math.exp(log_t) * pull / 2, box))
+
+    return math.exp(brentq(slope, -60, 5, xtol=1e-3)) if slope(-60) > 0 > slope(5) else 1.0
 
 
 def _steered(data: Standard, box: float, start: Fit) -> _Splitting:
