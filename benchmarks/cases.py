@@ -5,6 +5,7 @@ from scipy.linalg import block_diag
 
 import cvwidgets as cv
 from cvwidgets import states
+from cvwidgets.data.measurement import build, changed
 
 HARD_KINDS = (
     "pure",
@@ -27,7 +28,7 @@ def symmetric(matrix: np.ndarray) -> np.ndarray:
 def product(*parts: cv.Measurement) -> cv.Measurement:
     """Independent states side by side."""
     gamma = block_diag(*(part.to(XPXP).gamma for part in parts))
-    return cv.Measurement._build(gamma, None, XPXP).to("paper")
+    return build(gamma, None, XPXP).to("paper")
 
 
 def lab_like(n: int, seed: int, xp: bool = False) -> cv.Measurement:
@@ -63,7 +64,7 @@ def hard(kind: str, seed: int) -> cv.Measurement:
     state = states.random(n, 8, xp=xp, seed=rng)
     sigma = symmetric(10 ** rng.uniform(-2.5, -1.5, shape))
     if kind == "six decimals":
-        state, noisy = state._replace(gamma=state.gamma.round(6)), False
+        state, noisy = changed(state, gamma=state.gamma.round(6)), False
     elif kind == "degenerate":
         state = [states.vacuum(n), states.thermal(n, 0.3), states.ghz(n, 5)][rng.integers(3)]
         sigma = np.full(shape, 0.01)
@@ -82,4 +83,4 @@ def hard(kind: str, seed: int) -> cv.Measurement:
         state = product(state, states.thermal(n - 2, rng.integers(2))) if n > 2 else state
     if noisy:
         return states.simulate(state, sigma, xp=xp, seed=rng)
-    return state._replace(sigma=sigma) if rng.integers(2) else state
+    return changed(state, errors=sigma) if rng.integers(2) else state

@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import cvwidgets as cv
-from cvwidgets.core.progress import monitored
+from cvwidgets.common.progress import monitored
 
 from .cases import HARD_KINDS, hard
 from .report import print_table

@@ -15,8 +15,9 @@ import numpy as np
 
 import cvwidgets as cv
 from cvwidgets import states
-from cvwidgets.core.eigenwitness import transposed
-from cvwidgets.core.progress import monitored
+from cvwidgets.common.progress import monitored
+from cvwidgets.data.canonical import canonical
+from cvwidgets.theory.eigenwitness import transposed
 
 from .cases import lab_like
 from .report import print_table
@@ -158,7 +159,7 @@ def batched_eigh(r: cv.Recovery, sides: np.ndarray) -> np.ndarray:
     """s₀ from full decompositions."""
     n, figures = r.measurement.n, []
     for part in np.array_split(sides, 64):
-        v = np.linalg.eigh(transposed(r.recovered._standard, part))[1][:, :, 0]
+        v = np.linalg.eigh(transposed(canonical(r.recovered).gamma, part))[1][:, :, 0]
         overlap, G = v[:, :n] * v[:, n:], ((v @ r.gamma) * v).sum(axis=1)
         B = abs((overlap * part).sum(axis=1)) + abs((overlap * ~part).sum(axis=1))
         figures.append((B - G) / np.sqrt(((v**2 @ r.measurement.sigma**2) * v**2).sum(axis=1)))

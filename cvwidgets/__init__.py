@@ -14,9 +14,17 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from . import examples, states
 from ._version import __version__
-from .core.conventions import Convention
-from .core.cuts import Cut
-from .core.errors import (
+from .analysis.analyze import analyze
+from .analysis.certify import certify
+from .analysis.compare import compare
+from .analysis.consistency import consistency
+from .analysis.gme import gme
+from .analysis.monte_carlo import monte_carlo
+from .analysis.recover import recover
+from .analysis.scan import scan
+from .analysis.sweep import sweep
+from .analysis.witness import witness
+from .common.errors import (
     ConsistencyWarning,
     ConventionWarning,
     ConvergenceWarning,
@@ -26,10 +34,13 @@ from .core.errors import (
     LimitError,
     SolverError,
 )
-from .core.measurement import Measurement
+from .data.conventions import Convention
+from .data.cuts import Cut
+from .data.measurement import Measurement
 from .io.loading import load, parse
-from .io.saving import reopen, save
-from .results.analysis import Analysis, compare
+from .io.saved.files import reopen, save
+from .render.report import report
+from .results.analysis import Analysis
 from .results.certificate import Certificate, Certificates
 from .results.consistency import Consistency
 from .results.gme import GME
@@ -40,13 +51,6 @@ from .results.sweep import Sweep
 from .results.table import Table
 from .results.verdict import Verdict
 from .results.witness import Witness
-from .solver.analysing import analyze
-from .solver.certifying import certify, consistency
-from .solver.recovering import recover
-from .solver.scanning import scan
-from .solver.sweeping import monte_carlo, sweep
-from .solver.witnesses import gme, witness
-from .views.report import report
 
 if _TYPE_CHECKING:
     from .widgets.editor import MatrixEditor

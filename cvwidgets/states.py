@@ -9,17 +9,23 @@ converts it. Squeezing is in dB of variance, and modes count from 1.
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .core import checks, limits
-from .core.arrays import Array, direct_sum, hermitian
-from .core.conventions import Convention
-from .core.errors import InputError
-from .core.measurement import Measurement
-from .core.symplectic import passive
+from .common import limits
+from .common.errors import InputError
+from .data import checks
+from .data.canonical import canonical
+from .data.conventions import Convention, from_canonical, outside_xp
+from .data.error_models import from_error_bars
+from .data.measurement import Measurement, build, changed
+from .data.provenance import SIMULATED, Provenance
+from .data.transforms import mode_index, through_channel
+from .theory.matrices import Array, direct_sum, hermitian
+from .theory.symplectic import passive
 
 __all__ = [
     "add_noise",
@@ -41,7 +47,6 @@ __all__ = [
 
 Modes = int | Iterable[int] | None
 Seed = int | np.random.Generator | np.random.SeedSequence | None
-_SIMULATED = "Simulated data."
 _MOST_DB = 40
 
 
@@ -52,7 +57,8 @@ def vacuum(n: int = 1) -> Measurement:
 
 def thermal(n: int = 1, photons: ArrayLike = 1.0) -> Measurement:
     """n uncorrelated modes with the given mean photon number, one for all or one each."""
-    return _state(np.diag(np.tile(0.5 + _each(photons, _count(n), "photons", 0, 1e9), 2)))
+    means = _each(photons, _count(n), "photons", 0, 1e9)
+    return _state(np.diag(np.tile(0.5 + means, 2)), "thermal light" if means.any() else "vacuum")
 
 
 def two_mode_squeezed(db: float = 6.0) -> Measurement:
@@ -67,7 +73,8 @@ def ghz(n: int = 3, db: float = 6.0) -> Measurement:
     """
     common = np.full((_count(n),) * 2, 1 / n)
     gain, relative = _gain(db, 1), np.eye(len(common)) - common
-    return _state(direct_sum(common * gain + relative / gain, common / gain + relative * gain) / 2)
+    gamma = direct_sum(common * gain + relative / gain, common / gain + relative * gain) / 2
+    return _state(gamma, "two-mode squeezed vacuum" if n == 2 else "a GHZ state")
 
 
 def cluster(graph: Any, db: float = 6.0) -> Measurement:
@@ -83,7 +90,7 @@ def cluster(graph: Any, db: float = 6.0) -> Measurement:
     A = _adjacency(graph)
     unit = np.eye(len(A))
     gates, gain = np.block([[unit, 0 * A], [A, unit]]), _gain(db, 1)
-    return _state(gates @ direct_sum(unit * gain, unit / gain) @ gates.T / 2)
+    return _state(gates @ direct_sum(unit * gain, unit / gain) @ gates.T / 2, "a cluster state")
 
 
 def comb(n: int = 10, db: float = 6.0, decay: float = 0.8) -> Measurement:
@@ -96,7 +103,7 @@ def comb(n: int = 10, db: float = 6.0, decay: float = 0.8) -> Measurement:
     hops = np.diag(np.sqrt(k[1:] * k[:0:-1]), 1)
     shapes = np.linalg.eigh(-hops - hops.T)[1]
     gains = _gain(db, 1) ** (-((-_each(decay, 1, "decay", 0, 1)) ** k))
-    return _state(direct_sum(shapes * gains @ shapes.T, shapes / gains @ shapes.T) / 2)
+    return _state(direct_sum(shapes * gains @ shapes.T, shapes / gains @ shapes.T) / 2, "a comb")
 
 
 def werner_wolf() -> Measurement:
@@ -106,7 +113,7 @@ def werner_wolf() -> Measurement:
     """
     xx = np.array([[2, 0, 1, 0], [0, 2, 0, -1], [1, 0, 2, 0], [0, -1, 0, 2]])
     pp = np.array([[1, 0, 0, -1], [0, 1, -1, 0], [0, -1, 4, 0], [-1, 0, 0, 4]])
-    return _state(direct_sum(xx, pp) / 2)
+    return _state(direct_sum(xx, pp) / 2, "the Werner–Wolf state")
 
 
 def random(n: int = 4, db: float = 6.0, *, xp: bool = True, seed: Seed = None) -> Measurement:
@@ -118,7 +125,7 @@ def random(n: int = 4, db: float = 6.0, *, xp: bool = True, seed: Seed = None) -
     gains = _gain(db, 1) ** rng.uniform(-1, 1, n)
     q, r = np.linalg.qr(rng.standard_normal((n, n)) + 1j * xp * rng.standard_normal((n, n)))
     mixer = passive(q * np.sign(np.diag(r)))
-    return _state(mixer * np.concatenate([gains, 1 / gains]) @ mixer.T / 2)
+    return _state(mixer * np.concatenate([gains, 1 / gains]) @ mixer.T / 2, "a random pure state")
 
 
 def mixture(states: Iterable[Measurement], weights: ArrayLike | None = None) -> Measurement:
@@ -129,26 +136,29 @@ def mixture(states: Iterable[Measurement], weights: ArrayLike | None = None) -> 
     shares = _each(1.0 if weights is None else weights, len(parts), "weights", 0, np.inf)
     if not shares.any():
         raise InputError("The weights of a mixture cannot all be zero.")
-    gamma = np.average([part._standard.gamma for part in parts], axis=0, weights=shares)
-    return parts[0]._replace(gamma=parts[0].convention._from_standard(gamma))
+    gamma = np.average([canonical(part).gamma for part in parts], axis=0, weights=shares)
+    notes = tuple(dict.fromkeys(note for part in parts for note in part.notes))
+    assumed = tuple(dict.fromkeys(name for part in parts for name in part.assumed))
+    told = Provenance(f"a mixture of {len(parts)} states", assumed, notes)
+    return changed(parts[0], gamma=from_canonical(parts[0].convention, gamma), provenance=told)
 
 
 def loss(state: Measurement, fraction: ArrayLike, modes: Modes = None) -> Measurement:
     """Lose this fraction of the light, from 0 to 1, in the given modes or in all."""
     lost = np.tile(_on(state, modes, fraction, "fraction", 0, 1), 2)
-    return state._transformed(np.diag(np.sqrt(1 - lost)), np.diag(lost) / 2)
+    return _through(state, "loss", np.diag(np.sqrt(1 - lost)), np.diag(lost) / 2)
 
 
 def add_noise(state: Measurement, photons: ArrayLike, modes: Modes = None) -> Measurement:
     """Add classical Gaussian noise of this mean photon number."""
     added = np.tile(_on(state, modes, photons, "photons", 0, 1e9), 2)
-    return state._transformed(np.eye(len(added)), np.diag(added))
+    return _through(state, "noise added", np.eye(len(added)), np.diag(added))
 
 
 def squeeze(state: Measurement, db: ArrayLike, modes: Modes = None) -> Measurement:
     """Squeeze x by `db`; a negative value squeezes p."""
     gains = 10 ** (_on(state, modes, db, "db", -_MOST_DB, _MOST_DB) / 20)
-    return state._transformed(np.diag(np.concatenate([1 / gains, gains])))
+    return _through(state, "squeezing", np.diag(np.concatenate([1 / gains, gains])))
 
 
 def phase(state: Measurement, angle: ArrayLike, modes: Modes = None) -> Measurement:
@@ -160,13 +170,13 @@ def beam_splitter(
     state: Measurement, first: int, second: int, transmission: float = 0.5
 ) -> Measurement:
     """Mix two modes: a → √T a − √(1−T) b and b → √(1−T) a + √T b."""
-    pair = [_exact(state)._mode_index(mode) for mode in (first, second)]
+    pair = [mode_index(_exact(state), mode) for mode in (first, second)]
     if pair[0] == pair[1]:
         raise InputError("A beam splitter needs two different modes.")
     T = _each(transmission, 1, "transmission", 0, 1)[0]
     mixer = np.eye(state.n)
     mixer[np.ix_(pair, pair)] = [[T**0.5, -((1 - T) ** 0.5)], [(1 - T) ** 0.5, T**0.5]]
-    return state._transformed(passive(mixer))
+    return _through(state, "a beam splitter", passive(mixer))
 
 
 def simulate(
@@ -199,17 +209,26 @@ def simulate(
         sigma = np.sqrt(variances / checks.whole(samples, "samples", 2))
     elif sigma is None or samples is not None:
         raise InputError("Give either sigma or samples, to say how large the errors are.")
-    errors = checks.deviations(checks.spread(sigma, gamma, "sigma"), state._rows, state.vacuum)
-    draws = np.triu(np.random.default_rng(seed).standard_normal(gamma.shape)) * bool(noise)
-    gamma = gamma + errors * (draws + np.triu(draws, 1).T)
+    errors = checks.deviations(
+        checks.error_bars(sigma, gamma, "sigma"), state.quadratures, state.vacuum
+    )
+    noisy = from_error_bars(errors, state.error_model.measured).draw(np.random.default_rng(seed))
+    gamma = gamma + noisy * bool(noise)
     if not (xp and state.has_xp):
-        measured = convention._xx_and_pp(state.n)
+        measured = outside_xp(convention, state.n)
         gamma, errors = gamma * measured, errors * measured
-    return state._replace(gamma=gamma, sigma=errors, notes=[_SIMULATED])
+    step = "a simulated measurement" if noise else "simulated error bars without noise"
+    told = replace(state.provenance.then(step), notes=(SIMULATED,), repaired=False)
+    return changed(state, gamma=gamma, errors=errors, provenance=told)
 
 
-def _state(gamma: Array) -> Measurement:
-    return Measurement._build(hermitian(gamma), None, Convention())
+def _state(gamma: Array, name: str) -> Measurement:
+    told = Provenance(f"a model of {name}", notes=(SIMULATED,))
+    return build(hermitian(gamma), None, Convention(), provenance=told)
+
+
+def _through(state: Measurement, what: str, S: Array, noise: Array | float = 0.0) -> Measurement:
+    return changed(state, **through_channel(state, what, S, noise))
 
 
 def _exact(state: Measurement) -> Measurement:
@@ -245,7 +264,7 @@ def _on(
     values = np.zeros(_exact(state).n)
     if modes is None:
         modes = range(1, state.n + 1)
-    index = [state._mode_index(m) for m in (modes if isinstance(modes, Iterable) else [modes])]
+    index = [mode_index(state, m) for m in (modes if isinstance(modes, Iterable) else [modes])]
     values[index] = _each(value, len(index), name, least, most)
     return values
 

@@ -9,7 +9,7 @@ const { outputFiles } = await build({
   entryPoints: [...widgets, "report"]
     .map((name) => ({ in: `src/${name}.ts`, out: name }))
     .concat({ in: "styles/index.css", out: "style" }),
-  outdir: "../cvwidgets/views/static",
+  outdir: "../cvwidgets/render/static",
   bundle: true,
   minify: true,
   format: "esm",

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_info
 import cvwidgets as cv
 from benchmarks.cases import lab_like, product
 from cvwidgets import states
-from cvwidgets.solver import recovering, separating
+from cvwidgets.solver import recovery, separation
 
 from . import naive
 
@@ -24,8 +24,8 @@ both = pytest.mark.parametrize("xp", [False, True])
 @pytest.mark.parametrize("n, splitting", [(3, False), (3, True), (8, False), (8, True)])
 def test_recovery_matches_picos(monkeypatch, n, splitting, method, xp):
     if splitting:
-        monkeypatch.setattr(recovering, "_INTERIOR_FIRST", 0)
-        monkeypatch.setattr(recovering, "_INTERIOR_AT_ALL", 0)
+        monkeypatch.setattr(recovery, "_INTERIOR_FIRST", 0)
+        monkeypatch.setattr(recovery, "_INTERIOR_AT_ALL", 0)
     m = lab_like(n, 1, xp)
     fast, picos = (cv.recover(m, method, solver=name) for name in ("fast", "picos"))
     assert fast.converged and picos.converged and fast.recheck()
@@ -37,8 +37,8 @@ def test_recovery_matches_picos(monkeypatch, n, splitting, method, xp):
 
 @pytest.mark.parametrize("n, xp", [(2, False), (2, True), (3, False), (3, True)])
 def test_splitting_converges_where_every_entry_rests_on_the_box(monkeypatch, n, xp):
-    monkeypatch.setattr(recovering, "_INTERIOR_FIRST", 0)
-    monkeypatch.setattr(recovering, "_INTERIOR_AT_ALL", 0)
+    monkeypatch.setattr(recovery, "_INTERIOR_FIRST", 0)
+    monkeypatch.setattr(recovery, "_INTERIOR_AT_ALL", 0)
     found = [cv.recover(lab_like(n, seed, xp), solver="fast") for seed in range(20)]
     assert [r.open_bounds for r in found] == [[]] * 20
 
@@ -61,8 +61,8 @@ def test_twenty_modes_match_picos_and_a_warm_start_changes_nothing():
 @pytest.mark.parametrize("splitting", [False, True])
 def test_witness_matches_picos(monkeypatch, splitting, sigma, xp):
     if splitting:
-        monkeypatch.setattr(separating, "_NEWTON_FIRST", 0)
-        monkeypatch.setattr(separating, "_NEWTON_AT_ALL", 0)
+        monkeypatch.setattr(separation, "_NEWTON_FIRST", 0)
+        monkeypatch.setattr(separation, "_NEWTON_AT_ALL", 0)
     m = cv.recover(lab_like(5, 2, xp)).recovered
     m = m if sigma else cv.Measurement(m.gamma)
     for cut in ("1|rest", "13|245", "1|23|45"):
@@ -132,7 +132,7 @@ def test_families(four):
 
 
 def test_impossible_requests_are_refused_before_any_work(monkeypatch):
-    monkeypatch.setattr(recovering, "recover", None)
+    monkeypatch.setattr("cvwidgets.analysis.recover.recover", None)
     m = states.simulate(states.vacuum(40), 0.01, seed=0)
     for call in (cv.scan, cv.certify):
         with pytest.raises(cv.LimitError, match="cuts='single', 'splits', 'bands', 'search'"):

@@ -1,6 +1,5 @@
 """The notebooks and the manual's examples run, and the manual covers the public interface."""
 
-import ast
 import re
 from pathlib import Path
 
@@ -14,7 +13,6 @@ import cvwidgets as cv
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = ["core", "results", "solver", "io", "views", "widgets", "cli"]
 
 
 def examples(page):
@@ -65,12 +63,3 @@ def test_the_api_page_names_everything_public():
     text = (ROOT / "docs" / "api.md").read_text("utf-8")
     names = [*cv.__all__, *cv.states.__all__, *cv.examples.__all__]
     assert [name for name in names if not re.search(rf"[`.]{name}\b", text)] == []
-
-
-def test_imports_point_one_way():
-    for path in (ROOT / "cvwidgets").glob("*/**/*.py"):
-        package = path.relative_to(ROOT / "cvwidgets").parts[:-1]
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level > len(package):
-                layer = (node.module or "").split(".")[0]
-                assert layer not in LAYERS[LAYERS.index(package[0]) + 1 :], path

@@ -1,92 +1,15 @@
-"""Saved analyses, tables and the command line."""
+"""Tables and the command line."""
 
 import csv
 import io
 import json
-import os
-from dataclasses import fields, is_dataclass
 
 import numpy as np
 import pytest
 from pytest import approx
 
 import cvwidgets as cv
-from benchmarks.cases import lab_like
 from cvwidgets.cli import main, servers
-
-from .conftest import DATA
-
-
-def bits(value):
-    if is_dataclass(value):
-        return type(value), [bits(getattr(value, field.name)) for field in fields(value)]
-    if isinstance(value, np.ndarray):
-        return value.dtype, value.shape, value.tobytes()
-    if isinstance(value, tuple):
-        return list(map(bits, value))
-    return value.hex() if isinstance(value, float) else value
-
-
-@pytest.mark.parametrize(
-    "make",
-    [
-        lambda: cv.analyze(
-            lab_like(3, 0, True).to("qutip").relabel(["<b>", '"', "é\n"]), witnesses="optimal"
-        ),
-        lambda: cv.analyze(cv.states.werner_wolf(), compare="shift"),
-        lambda: cv.analyze(lab_like(1, 0)),
-        lambda: cv.witness(cv.examples.four_mode(), "1|2|34"),
-        cv.examples.four_mode,
-    ],
-)
-def test_saving_is_bit_for_bit(tmp_path, make):
-    result = make()
-    path = cv.save(result, tmp_path / "a.json")
-    json.loads(path.read_text("utf-8"), parse_constant=pytest.fail)
-    assert bits(cv.reopen(path)) == bits(result)
-    assert bits(cv.load(path)) == bits(getattr(result, "measurement", result))
-
-
-def test_version_1_files_open_whole(four):
-    old = cv.reopen(DATA / "four_mode_v1.json")
-    assert old.recheck() and (old.measurement.gamma == four.gamma).all()
-    assert old.verdict.headline == "Genuinely multipartite entangled, at 3.67 σ"
-    figures = old.recovery.s, old.scan["14|23"].s0, old.comparison["14|23"].s0, old.gme.s0
-    assert figures == approx((1.8819, 10.759, 4.689, 7.741), abs=2e-3)
-    turned = cv.reopen(DATA / "xp_block_v1.json")
-    assert (
-        turned.recheck() and turned.gme.has_xp and turned.measurement.labels == ("signal", "idler")
-    )
-
-
-def test_a_failed_write_leaves_the_old_file(tmp_path, analysis, monkeypatch):
-    path = tmp_path / "a.json"
-    path.write_text("old")
-
-    def full(_):
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr(os, "fsync", full)
-    with pytest.raises(cv.InputError, match="No space"):
-        cv.save(analysis, path)
-    assert path.read_text() == "old" and list(tmp_path.iterdir()) == [path]
-
-
-def test_damaged_newer_and_forged_files(tmp_path, analysis):
-    path = cv.save(analysis, tmp_path / "a.json")
-    good = path.read_text()
-    for bad, message in [
-        (good[:500], "damaged"),
-        (good.replace('"version": 1', '"version": 2'), "Upgrade"),
-        (good.replace('"Convention"', '"os.system"'), "damaged"),
-        ("[1]", "not a saved analysis"),
-    ]:
-        path.write_text(bad)
-        with pytest.raises(cv.InputError, match=message):
-            cv.reopen(path)
-    path.write_text(good.replace('"distance": 8.', '"distance": 18.'))
-    with pytest.warns(cv.DataWarning, match="Do not trust"):
-        cv.reopen(path)
 
 
 def test_tables(analysis):

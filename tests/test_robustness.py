@@ -77,7 +77,7 @@ def broken(*args, **options):
 
 
 def test_picos_takes_over_when_the_fast_paths_fail(monkeypatch, four):
-    for name in ("interior.minimax", "splitting.minimax", "newton.separate"):
+    for name in ("interior.minimax", "douglas_rachford.minimax", "newton.separate"):
         monkeypatch.setattr(f"{FAST}.{name}", broken)
     g = cv.gme(four)
     assert (g.solver, g.recovery.solver) == ("picos", "picos") and g.s0 == approx(7.741, abs=3e-3)
@@ -106,7 +106,7 @@ def test_a_solver_that_lies_cannot_make_a_claim(monkeypatch):
 
 
 def test_an_unconverged_recovery_is_physical_and_says_so(monkeypatch, four):
-    for name in ("interior", "splitting"):
+    for name in ("interior", "douglas_rachford"):
         monkeypatch.setattr(f"{FAST}.{name}.minimax", lambda _: Fit(np.zeros((8, 8)), np.eye(8)))
     with pytest.warns(cv.ConvergenceWarning, match=r"≤ s\* ≤"):
         r = cv.recover(four, solver="fast")
@@ -114,7 +114,7 @@ def test_an_unconverged_recovery_is_physical_and_says_so(monkeypatch, four):
 
 
 def test_the_warning_names_the_bound_that_is_open(monkeypatch, four):
-    for name in ("interior", "splitting"):
+    for name in ("interior", "douglas_rachford"):
         monkeypatch.setattr(
             f"{FAST}.{name}.least_squares", lambda *_: Fit(np.zeros((8, 8)), np.zeros((8, 8)))
         )

@@ -12,7 +12,7 @@ import cvwidgets as cv
 from benchmarks import false_alarms
 from benchmarks.cases import biseparable, lab_like, product
 from cvwidgets import states
-from cvwidgets.core import statistics
+from cvwidgets.theory import statistics
 
 
 def statuses(verdict):

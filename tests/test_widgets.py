@@ -9,8 +9,8 @@ from pytest import approx
 import cvwidgets as cv
 from benchmarks.cases import lab_like
 from cvwidgets import states
-from cvwidgets.core.progress import pulse
-from cvwidgets.solver import analysing
+from cvwidgets.analysis import stages
+from cvwidgets.common.progress import checkpoint
 
 
 def send(view, kind, **content):
@@ -75,16 +75,16 @@ def test_an_edited_witness_survives_an_edit_of_the_data(explorer):
 
 
 def test_a_late_result_never_overwrites_a_newer_one(monkeypatch, four):
-    entered, release, recover = threading.Event(), threading.Event(), analysing.recover_by_name
+    entered, release, recover = threading.Event(), threading.Event(), stages.recover
 
-    def slow(m, *args):
-        result = recover(m, *args)
+    def slow(m, *args, **options):
+        result = recover(m, *args, **options)
         if m is four:
             entered.set()
             release.wait(30)
         return result
 
-    monkeypatch.setattr(analysing, "recover_by_name", slow)
+    monkeypatch.setattr(stages, "recover", slow)
     explorer, shown = cv.Explorer(four), []
     explorer.lattice.observe(lambda change: shown.append(change.new.measurement.n), "scan")
     assert entered.wait(30) and explorer.lattice._stale
@@ -101,11 +101,11 @@ def test_cancelling_and_closing_end_the_work(monkeypatch, four, stop):
         entered.set()
         try:
             while not ended.wait(0.001):
-                pulse()
+                checkpoint()
         finally:
             ended.set()
 
-    monkeypatch.setattr(analysing, "certify_cuts", endless)
+    monkeypatch.setattr(stages, "certify_cuts", endless)
     explorer = cv.Explorer(four)
     assert entered.wait(30) and len(explorer.scan) == 7
     getattr(explorer, stop)()
@@ -154,7 +154,13 @@ def test_pasting(four):
         paste(editor, text, first)
         assert editor.measurement is before and editor._error.startswith("Nothing was pasted")
     other = four.to("qutip")
-    paste(editor, "\n".join(" ".join(map(str, row)) for row in [other._rows, *other.gamma]), (3, 3))
+    paste(
+        editor,
+        "\n".join(" ".join(map(str, row)) for row in [other.quadratures, *other.gamma]),
+        (3, 3),
+    )
+    assert (editor.measurement.gamma == other.gamma).all() and editor.measurement.ordering == "xpxp"
+    send(editor, "inherit")
     assert (editor.measurement.gamma == four.gamma).all()
     paste(editor, str(states.ghz(5).gamma))
     assert editor.measurement.n == 5 and editor.measurement.assumed == ("ordering", "vacuum")

@@ -11,16 +11,17 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from .._version import __version__
-from ..core.conventions import NAMED, ORDERINGS
-from ..core.errors import ConsistencyWarning, InputError, SolverError
-from ..core.measurement import Measurement
+from ..analysis.analyze import analyze
+from ..analysis.scan import METHODS
+from ..analysis.stages import RECOVERIES
+from ..common.errors import ConsistencyWarning, InputError, SolverError
+from ..data.conventions import NAMED, ORDERINGS
+from ..data.measurement import Measurement
+from ..io.atomic import write_atomically
 from ..io.loading import load
-from ..io.saving import save
-from ..io.writing import write_atomically
-from ..solver.analysing import RECOVERIES, analyze
+from ..io.saved.files import save
+from ..render.report import report
 from ..solver.attempts import SOLVERS
-from ..solver.scanning import METHODS
-from ..views.report import report
 from . import servers
 from .summary import as_json
 

@@ -10,9 +10,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ..core.measurement import Measurement
-from ..core.optional import require
-from ..io.saving import save
+from ..common.optional import require
+from ..data.measurement import Measurement
+from ..io.saved.files import save
 
 QUICK_START = "1-quick-start.ipynb"
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}

@@ -4,7 +4,8 @@ import json
 import math
 from typing import Any
 
-from ..results.analysis import Analysis
+from ..results.analysis import Analysis, analysis_evidence
+from ..results.evidence import SHOWN
 
 
 def _fields(result: Any, *names: str) -> dict[str, Any] | None:
@@ -20,21 +21,32 @@ def _plain(value: Any) -> Any:
 
 
 def as_json(analysis: Analysis) -> str:
-    """One object; a part that does not apply is null."""
-    verdict, table = analysis.verdict, analysis.table()
-    rows = zip(table.cuts, *table.columns.values(), strict=True)
+    """One object; a part that does not apply is null, and so is a figure that supports no claim."""
+    m, verdict, table = analysis.measurement, analysis.verdict, analysis.table()
+    evidence = analysis_evidence(analysis)
+    shown = evidence.standing(table.cuts) == SHOWN
+    rows = zip(table.cuts, *table.columns.values(), shown, strict=True)
+    genuine = _fields(analysis.gme_certificate, "sigmas", "p_value", "distance")
+    if genuine and evidence.refusal:
+        genuine |= {"sigmas": None, "p_value": None}
     names = "n", "ordering", "vacuum", "assumed", "labels", "has_xp", "dof", "physicality"
     summary = {
         "verdict": vars(verdict) | {"claims": [vars(claim) for claim in verdict.claims]},
         "threshold": analysis.threshold,
-        "measurement": _fields(analysis.measurement, *names),
+        "measurement": {
+            **(_fields(m, "source", *names) or {}),
+            "simulated": m.provenance.simulated,
+        },
         "recovery": _fields(
             analysis.recovery, "method", "s", "s_lower", "chi2", "converged", "gamma"
         ),
         "consistency": _fields(analysis.consistency, "consistent", "s", "p_s", "chi2", "p_chi2"),
         "scan": _fields(analysis.scan, "method", "exhaustive", "weakest"),
-        "cuts": [dict(zip(["cut", *table.columns], map(_plain, row), strict=True)) for row in rows],
+        "cuts": [
+            dict(zip(["cut", *table.columns, "shown"], map(_plain, row), strict=True))
+            for row in rows
+        ],
         "gme": _fields(analysis.gme, "s0", "margin", "upper", "converged"),
-        "gme_certificate": _fields(analysis.gme_certificate, "sigmas", "p_value", "distance"),
+        "gme_certificate": genuine,
     }
     return json.dumps(summary, indent=1, allow_nan=False)

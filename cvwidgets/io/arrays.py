@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core import checks, limits
-from ..core.errors import InputError
+from ..common import limits
+from ..common.errors import InputError
+from ..data import checks
 from .layout import from_cells
 from .rows import LayoutError
 from .sheets import Contents, Sheet, Variable

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..theory.matrices import Array
 from .cells import Cell
 from .headers import quadratures
 from .rows import COMMENT, LayoutError, Row

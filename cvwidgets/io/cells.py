@@ -4,7 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
-from ..core.errors import InputError
+from ..common.errors import InputError
 
 _PLAIN = r"(?:\d+\.?\d*|\.\d+)"
 _NUMBER = rf"{_PLAIN}(?:e[-+]?\d+)?"

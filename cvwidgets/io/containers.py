@@ -9,14 +9,14 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..core import limits
-from ..core.errors import InputError, LimitError
-from ..core.optional import require
+from ..common import limits
+from ..common.errors import InputError, LimitError
+from ..common.optional import require
 from .arrays import STATED, add_array, add_tree, damage, plain
 from .decoding import decode
 from .layout import from_cells
 from .rows import LayoutError
-from .saving import FORMAT
+from .saved.files import FORMAT
 from .sheets import Contents, Sheet, Variable
 from .text import read_text
 

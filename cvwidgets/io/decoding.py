@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from ..core.errors import InputError
+from ..common.errors import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.conventions import ORDERINGS, Convention
-from ..core.errors import InputError
+from ..common.errors import InputError
+from ..data.conventions import ORDERINGS, Convention, xxpp_rows
+from ..theory.matrices import Array
 
 _PREFIXED = re.compile(r"([xpqi])(?:[ _(\[{]+(.+?)[)\]}]*|(\d+|[A-Za-z]))", re.IGNORECASE)
 _SUFFIXED = re.compile(r"(.+?)[ _.:-]([xpqi])|(\d+)([xpqi])", re.IGNORECASE)
@@ -25,7 +25,7 @@ class Headers:
     @property
     def ordering(self) -> str | None:
         """The ordering, if it is one of the usual two."""
-        orders = {name: Convention(name)._order(len(self.modes)) for name in ORDERINGS}
+        orders = {name: xxpp_rows(Convention(name), len(self.modes)) for name in ORDERINGS}
         return next((name for name, order in orders.items() if (order == self.rows).all()), None)
 
     @property

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import groupby, pairwise
 from typing import Any
 
-from ..core.errors import InputError
+from ..common.errors import InputError
 from .blocks import as_sheet
 from .cells import read_cell, tidy
 from .rows import COMMENT, LayoutError, Row, read_rows

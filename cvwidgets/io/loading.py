@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from typing import Any, BinaryIO
 
-from ..core.conventions import Convention
-from ..core.errors import ConventionWarning, InputError, warn
-from ..core.measurement import Measurement
+from ..common.errors import ConventionWarning, InputError, warn
+from ..data.conventions import Convention
+from ..data.measurement import Measurement, warn_of_convention
 from .reader import Reader, Text
-from .saving import reopen
+from .saved.files import reopen
 
 Source = str | os.PathLike[str] | BinaryIO
 
@@ -77,7 +77,7 @@ def load(
             f"Pass {' and '.join(f'{name}=' for name in m.assumed)} to confirm or correct this.",
             ConventionWarning,
         )
-    return m if quiet else m._warned()
+    return m if quiet else warn_of_convention(m)
 
 
 def parse(text: str, sigma: Any = None, **options: Any) -> Measurement:

@@ -2,7 +2,7 @@
 
 import re
 
-from ..core.errors import InputError
+from ..common.errors import InputError
 
 _GROUP = re.compile(r"[\[{]([^\[\]{}]*)[\]}]")
 _ENVIRONMENT = re.compile(

@@ -9,12 +9,15 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..core import checks, limits
-from ..core.arrays import Array
-from ..core.conventions import Convention
-from ..core.errors import InputError
-from ..core.measurement import Measurement, join_blocks
-from ..core.symplectic import is_real
+from ..common import limits
+from ..common.errors import InputError
+from ..data import checks
+from ..data.construction import join_blocks
+from ..data.conventions import Convention, outside_xp, row_names, to_xxpp
+from ..data.measurement import Measurement, build
+from ..data.provenance import Provenance
+from ..theory.matrices import Array
+from ..theory.symplectic import is_xp_free
 from .containers import open_contents, text_contents
 from .headers import interpret, quadratures
 from .sheets import Contents, Sheet
@@ -173,16 +176,16 @@ class Reader:
         convention = Convention(stated.get("ordering", "xxpp"), stated.get("vacuum", 0.5))
         if sigma is not None and sigma.shape == gamma.shape and np.isnan(sigma).any():
             # A plain 0 all over the xp block was not measured. Nothing else may lack an error.
-            if is_real(convention._to_xxpp(gamma)):
-                xp_block = ~convention._xx_and_pp(len(gamma) // 2)
+            if is_xp_free(to_xxpp(convention, gamma)):
+                xp_block = ~outside_xp(convention, len(gamma) // 2)
                 sigma = np.where(xp_block & np.isnan(sigma), 0, sigma)
-            rows = convention._quadratures(len(gamma) // 2)
+            rows = row_names(convention, len(gamma) // 2)
             reason = "it has no error, though other entries do. Write ± 0 if it is exact."
             checks.refuse(np.isnan(sigma), gamma, "gamma", rows, reason)
         assumed = [name for name in ("ordering", "vacuum") if name not in stated]
         labels = stated.get("labels") if labels is None else labels
         source = "; ".join(self.told)
-        return Measurement._build(gamma, sigma, convention, labels, xp, assumed, source=source)
+        return build(gamma, sigma, convention, labels, xp, Provenance(source, tuple(assumed)))
 
 
 def _listing(contents: Contents) -> str:

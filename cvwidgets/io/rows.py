@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ..core import limits
-from ..core.errors import InputError
+from ..common import limits
+from ..common.errors import InputError
 from .cells import Cell, is_blank, read_cell
 
 COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//|!)")

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.errors import InputError
+from ..common.errors import InputError
+from ..theory.matrices import Array
 
 
 @dataclass(frozen=True)

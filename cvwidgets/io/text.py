@@ -9,8 +9,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..core import limits
-from ..core.errors import InputError, LimitError
+from ..common import limits
+from ..common.errors import InputError, LimitError
 from .cells import tidy
 from .layout import matrices, stated_convention
 from .notations import rewrite

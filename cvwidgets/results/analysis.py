@@ -1,20 +1,23 @@
-"""Everything known about one measurement, and tables that set results side by side."""
+"""Everything known about one measurement."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Any
 
-from ..core.arrays import Array
-from ..core.display import Summarised, Summary
-from ..core.errors import InputError
-from ..core.measurement import Measurement
-from .certificate import Certificate, Certificates
-from .consistency import Consistency
+from ..common.caching import once_per_object
+from ..common.summary import Summarised, Summary
+from ..data.cuts import Cut, CutList, coverage
+from ..data.description import data_facts
+from ..data.measurement import Measurement, same_data
+from .certificate import Certificate, Certificates, in_order
+from .consistency import Consistency, same_check
+from .evidence import Evidence, Refusal, from_certificates, from_margins
 from .gme import GME
 from .recheck import Recheck, combined
-from .recovery import Recovery
-from .scan import Scan, coverage
-from .table import Table
+from .recovery import Recovery, same_recovery
+from .scan import Scan, best_margins, scan_columns
+from .table import Table, table_of
 from .verdict import Verdict, judge
 
 
@@ -36,6 +39,8 @@ class Analysis(Summarised):
     gme_certificate : Certificate
     complete : bool
         False while parts are still being computed, or if the work was cancelled.
+    cuts : sequence of Cut or None
+        The cuts that were asked for. None if the choice was left to `analyze`.
     """
 
     recovery: Recovery
@@ -47,6 +52,7 @@ class Analysis(Summarised):
     gme: GME | None = None
     gme_certificate: Certificate | None = None
     complete: bool = False
+    cuts: CutList | None = None
 
     @property
     def measurement(self) -> Measurement:
@@ -56,55 +62,81 @@ class Analysis(Summarised):
     @cached_property
     def verdict(self) -> Verdict:
         """What the data show, in plain words."""
-        parts = self.gme, self.consistency, self.certificates, self.gme_certificate
-        return judge(self.scan, *parts, self.threshold, self.complete)
+        return judge(analysis_evidence(self), self.complete, self._s0)
+
+    @cached_property
+    def misplaced(self) -> list[str]:
+        """The parts that are not what their place says, or that come from other data."""
+        m, check = self.measurement, self.consistency
+
+        def certifies(part: Any, kind: type) -> bool:
+            right = isinstance(part, kind) and same_data(m, part.measurement)  # type: ignore[attr-defined]
+            return right and check is not None and same_check(part.consistency, check)
+
+        def on_recovery(part: Any, kind: type) -> bool:
+            return isinstance(part, kind) and same_recovery(part.recovery, self.recovery)  # type: ignore[attr-defined]
+
+        tests: dict[str, Callable[[Any], bool]] = {
+            "scan": lambda part: on_recovery(part, Scan),
+            "gme": lambda part: on_recovery(part, GME),
+            "comparison": lambda part: (
+                isinstance(part, Scan)
+                and same_data(m, part.measurement)
+                and part.cuts == self.scan.cuts
+            ),
+            "consistency": lambda part: (
+                isinstance(part, Consistency) and same_data(m, part.measurement)
+            ),
+            "certificates": lambda part: certifies(part, Certificates) and in_order(part),
+            "gme_certificate": lambda part: (
+                certifies(part, Certificate) and part.claim.label == "gme"
+            ),
+        }
+        parts = {name: getattr(self, name) for name in tests}
+        return [name for name, part in parts.items() if part is not None and not tests[name](part)]
 
     def table(self) -> Table:
         """For each cut: s₀, the margin, the logarithmic negativity and the significance."""
-        table, cuts = self.scan.table(), self.scan.cuts
-        columns = dict(table.columns)
+        evidence, columns = analysis_evidence(self), scan_columns(self.scan)
         if self.certificates is not None:
-            columns["sigmas"] = cuts._align(self.certificates.cuts, self.certificates.sigmas)
-        return replace(table, columns=columns)
+            columns["sigmas"] = evidence.figures(self.scan.cuts)
+        return table_of(evidence, self.scan.cuts, self.verdict, **columns)
 
     def recheck(self) -> Recheck:
-        """Verify every part, and that all of them describe the same data."""
-        parts = [part for part in vars(self).values() if hasattr(part, "recheck")]
-        same = all(self.measurement._same_data(part.measurement) for part in parts)
-        own = Recheck({"all parts describe the same data": same})
-        return Recheck(combined([own, *(part.recheck() for part in parts)]))
+        """Verify every part, and that each belongs in its place and to these data."""
+        parts = [getattr(self, field.name) for field in fields(self)]
+        own = Recheck({"each part belongs to its place and to these data": not self.misplaced})
+        return Recheck(combined([own, *(p.recheck() for p in parts if hasattr(p, "recheck"))]))
 
-    def _summary(self) -> Summary:
-        m, verdict, recovery = self.measurement, self.verdict._summary(), self.recovery
-        facts = {"read from": m.source} if m.source else {}
-        facts |= {"convention": m._convention_text, **m._label_facts}
+    def summary(self) -> Summary:
+        recovery, verdict = self.recovery, self.verdict.summary()
+        facts = data_facts(self.measurement)
         moved = f"largest deviation {recovery.s:.5g}{' σ' if recovery.weighted else ''}"
-        facts["recovery"] = f"{recovery._name}, {moved}" if recovery.s else "physical as given"
+        facts["recovery"] = f"{recovery.name}, {moved}" if recovery.s else "physical as given"
         facts["scan"] = f"{coverage(self.scan.cuts)}, {self.scan.method} witnesses"
-        rows = self.table()._summary().table if 0 < len(self.scan) <= 31 else []
-        return replace(verdict, facts=facts | verdict.facts, table=rows)
+        facts |= {name: text for name, text in verdict.facts.items() if name != "data"}
+        rows = self.table().summary().table if 0 < len(self.scan) <= 31 else []
+        return replace(verdict, facts=facts, table=rows)
+
+    def _s0(self, subject: Cut | str) -> float | None:
+        if not isinstance(subject, Cut):
+            return self.gme.s0 if self.gme else None
+        known = self.scan.s0 is not None and subject in self.scan
+        return float(self.scan.scores[self.scan.cuts.index(subject)]) if known else None
 
 
-def compare(scans: Mapping[str, Scan]) -> Table:
-    """s₀ from several scans side by side, as in the paper's Table I. Without σ: the margins.
-
-    Examples
-    --------
-    >>> import cvwidgets as cv
-    >>> m = cv.examples.four_mode()
-    >>> table = cv.compare({"γ′": cv.scan(cv.recover(m, "shift")), "γ*": cv.scan(m)})
-    >>> table.columns["γ′"][-1].round(1).item()
-    4.3
-    """
-    items = list(scans.values()) if isinstance(scans, Mapping) else []
-    if not items or not all(isinstance(scan, Scan) for scan in items):
-        raise InputError("compare takes a dict of headings and scans: {'γ*': cv.scan(m), ...}.")
-    first = items[0]
-    if any(scan.measurement.n != first.measurement.n for scan in items):
-        raise InputError("Scans can only be compared if they have the same number of modes.")
-    quantity = "margin" if any(scan.s0 is None for scan in items) else "s0"
-    columns: dict[str, Array] = {
-        str(name): first.cuts._align(scan.cuts, getattr(scan, quantity))
-        for name, scan in scans.items()
-    }
-    return replace(Table._of(first.measurement, first.cuts), columns=columns, quantity=quantity)
+@once_per_object
+def analysis_evidence(analysis: Analysis) -> Evidence:
+    """The figures that the verdict rests on."""
+    m, scan = analysis.measurement, analysis.scan
+    if analysis.misplaced:
+        headline = "The parts of this analysis do not belong together, so no claim is made"
+        reason = f"Its {' and its '.join(analysis.misplaced)} must be computed again."
+        return Evidence(m, analysis.threshold, refusal=Refusal("not shown", headline, reason))
+    if not m.dof:
+        by_claim = {"gme": analysis.gme.margin} if analysis.gme else {}
+        return from_margins(analysis.recovery, scan.cuts, best_margins(scan), by_claim)
+    if analysis.consistency is None:
+        return Evidence(m, analysis.threshold)
+    parts = analysis.consistency, analysis.certificates, analysis.gme_certificate
+    return from_certificates(m, analysis.threshold, *parts)

@@ -3,34 +3,28 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ..core import statistics
-from ..core.arrays import Array, frozen
-from ..core.cuts import Cut, CutLike, CutList
-from ..core.display import Summarised, Summary
-from ..core.evaluation import bounds, figures
-from ..core.measurement import Measurement
-from ..core.proofs import Mixture
-from ..core.standard import Standard
-from .consistency import Consistency
-from .recheck import Recheck, agree, bound_slack, ceiling_checks, combined, witness_checks
-from .scan import coverage
-from .table import Table
-from .witness import gap_closed
+from ..common.summary import Summarised, Summary
+from ..data.canonical import canonical
+from ..data.conventions import to_xxpp
+from ..data.cuts import Cut, CutLike, CutList, coverage
+from ..data.description import summary_on
+from ..data.measurement import Measurement
+from ..data.mixture import Mixture
+from ..theory import statistics
+from ..theory.convergence import gap_closed
+from ..theory.matrices import Array, frozen
+from .claims import Claim, Entangled, GenuinelyMultipartite
+from .consistency import Consistency, same_check
+from .evidence import from_certificates
+from .recheck import Recheck, agree, bound_slack, combined, witness_checks
+from .table import Table, table_of
+from .verdict import assumptions
 
-ASSUMPTIONS = (
-    "Assumes independent Gaussian errors of the stated size, and the stated ordering and vacuum "
-    "variance."
-)
-_INCONSISTENT = "The data are inconsistent with their error bars, so this figure supports no claim."
-
-
-def distance(data: Standard, Z: Array, partitions: Array) -> float:
-    """(B − G)/σ(Z) for the lowest of the partitions' bounds, not below 0."""
-    B, size = bounds(Z, partitions).min(), np.trace(Z) * np.abs(data.gamma).max()
-    return max(0.0, float(figures(B, float(np.vdot(Z, data.gamma)), data.spread(Z), size)[0]))
+_INCONSISTENT = "The data are inconsistent with their error bars, so this test supports no claim."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,7 +36,7 @@ class Certificate(Summarised):
     consistency : Consistency
         The check of the experiment, which holds χ²_phys.
     cut : Cut or None
-        None if the claim is genuine multipartite entanglement.
+        The partition that the claim is about, if it is about one.
     Z : array, shape (2n, 2n)
         The witness that proves `distance`.
     distance, distance_upper : float
@@ -51,6 +45,8 @@ class Certificate(Summarised):
     mixture : Mixture or None
         The proof of `distance_upper`.
     solver : str
+    claim : Claim
+        What is certified. By default entanglement across `cut`, or GME without one.
     """
 
     consistency: Consistency
@@ -60,6 +56,12 @@ class Certificate(Summarised):
     distance_upper: float
     mixture: Mixture | None
     solver: str
+    claim: Claim = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        if self.claim is None or self.claim.cut != self.cut:
+            claim = Entangled(self.cut) if self.cut else GenuinelyMultipartite(self.measurement.n)
+            object.__setattr__(self, "claim", claim)
 
     @property
     def measurement(self) -> Measurement:
@@ -79,7 +81,10 @@ class Certificate(Summarised):
 
     @property
     def sigmas(self) -> float:
-        """`p_value` as a one-sided normal quantile, not below 0."""
+        """`p_value` as a one-sided normal quantile, not below 0.
+
+        It supports a claim only if `consistency.consistent` is true.
+        """
         return statistics.sigmas(self.log_p_value)
 
     @property
@@ -89,33 +94,39 @@ class Certificate(Summarised):
 
     def recheck(self) -> Recheck:
         """Verify both bounds on d, and χ²_phys, from the stored arrays."""
-        return Recheck(combined([Recheck(self._checks()), self.consistency.recheck()]))
+        return Recheck(combined([Recheck(self.checks()), self.consistency.recheck()]))
 
-    def _checks(self) -> dict[str, bool]:
+    def checks(self) -> dict[str, bool]:
+        """The part of `recheck` that is this certificate's own."""
         m = self.measurement
-        data, Z = m._standard.counted_once(), m.convention._to_xxpp(self.Z)
-        partitions = CutList.every(m.n).sides if self.cut is None else self.cut._membership[None]
-        slack = bound_slack(Z) / (data.spread(Z) or np.inf)
+        data, Z = canonical(m).counted_once(), to_xxpp(m.convention, self.Z)
+        found = max(0.0, float(data.figures(Z, self.claim.bound(Z))[0]))
+        slack = bound_slack(Z) / (data.witness_error(Z) or np.inf)
         return {
             **witness_checks(m, Z),
-            "Z gives the distance": agree(self.distance, distance(data, Z, partitions), slack),
-            **ceiling_checks(m, data, self.mixture, self.distance_upper, self.cut),
+            "Z gives the distance": agree(self.distance, found, slack),
+            **self.claim.proof_checks(self.mixture, self.distance_upper, data, m.convention),
         }
 
-    def _summary(self) -> Summary:
-        claim = f"entanglement across {self.cut.short}" if self.cut else "GME"
+    def summary(self) -> Summary:
         p = f"{self.p_value:.3g}" if self.p_value else f"10^{self.log_p_value / math.log(10):.0f}"
         facts = {
-            "convention": self.measurement._convention_text,
-            "significance": f"{self.sigmas:.2f} σ (p ≤ {p})",
+            "significance": f"{self.sigmas:.2f} σ (p ≤ {p})"
+            if self.consistency.consistent
+            else "none",
             "distance d": f"{self.distance:.3f} (at most {self.distance_upper:.3f})",
             "χ²_phys": f"{self.consistency.chi2:.2f} on {self.measurement.dof:,} entries",
         }
-        return Summary(f"Certificate for {claim}", facts, _notes(self.consistency, self.converged))
+        return summary_on(
+            self.measurement,
+            f"Certificate for {self.claim.name}",
+            facts,
+            _notes(self.consistency, self.converged),
+        )
 
 
 def _notes(consistency: Consistency, converged: bool) -> list[str]:
-    notes = [ASSUMPTIONS, *consistency.measurement.notes]
+    notes = [assumptions(consistency.measurement)]
     if not converged:
         notes.append("Not converged: the significance holds, but may be too low.")
     return notes if consistency.consistent else [_INCONSISTENT, *notes]
@@ -130,14 +141,14 @@ class Certificates(Summarised):
 
     consistency: Consistency
     cuts: CutList
-    _items: tuple[Certificate, ...]
+    items: tuple[Certificate, ...]
 
     @property
     def measurement(self) -> Measurement:
         """The data that were tested."""
         return self.consistency.measurement
 
-    @property
+    @cached_property
     def sigmas(self) -> Array:
         """The significance for each cut."""
         return frozen(np.array([item.sigmas for item in self]))
@@ -147,7 +158,7 @@ class Certificates(Summarised):
         """The p-value for each cut."""
         return frozen(np.array([item.p_value for item in self]))
 
-    @property
+    @cached_property
     def distance(self) -> Array:
         """The distance d for each cut."""
         return frozen(np.array([item.distance for item in self]))
@@ -168,31 +179,46 @@ class Certificates(Summarised):
         return self.cuts[int(self.distance.argmin())] if len(self) else None
 
     def __len__(self) -> int:
-        return len(self._items)
+        return len(self.items)
 
     def __iter__(self) -> Iterator[Certificate]:
-        return iter(self._items)
+        return iter(self.items)
 
     def __contains__(self, cut: object) -> bool:
         return cut in self.cuts
 
     def __getitem__(self, cut: CutLike | int) -> Certificate:
-        return self._items[self.cuts._position(cut)]
+        return self.items[self.cuts.position(cut)]
 
     def table(self) -> Table:
-        """The distance and the significance for each cut."""
-        return Table._of(self.measurement, self.cuts, distance=self.distance, sigmas=self.sigmas)
+        """The distance and the significance for each cut, with the verdict at 3 σ."""
+        evidence = from_certificates(self.measurement, 3.0, None, self)
+        sigmas = evidence.figures(self.cuts)
+        return table_of(evidence, self.cuts, distance=self.distance, sigmas=sigmas)
 
     def recheck(self) -> Recheck:
         """Verify every certificate."""
-        order = Recheck({"each cut has its certificate": self.cuts == [c.cut for c in self]})
-        parts = [Recheck(item._checks()) for item in self]
+        order = Recheck({"each cut has its certificate": in_order(self)})
+        parts = [Recheck(item.checks()) for item in self]
         return Recheck(combined([order, *parts, self.consistency.recheck()]))
 
-    def _summary(self) -> Summary:
-        facts = {"convention": self.measurement._convention_text}
+    def summary(self) -> Summary:
+        facts: dict[str, str] = {}
         rows = [["cut" if len(self) <= 15 else "weakest cuts", "significance"]]
         shown = list(self) if len(self) <= 15 else sorted(self, key=lambda c: c.distance)[:10]
-        rows += [[item.cut.short, f"{item.sigmas:.2f} σ"] for item in shown if item.cut]
+        rows += [
+            [item.cut.short, f"{item.sigmas:.2f} σ" if self.consistency.consistent else "none"]
+            for item in shown
+            if item.cut
+        ]
         notes = _notes(self.consistency, self.converged)
-        return Summary(f"Certificates for {coverage(self.cuts)}", facts, notes, rows)
+        return summary_on(
+            self.measurement, f"Certificates for {coverage(self.cuts)}", facts, notes, rows
+        )
+
+
+def in_order(certificates: Certificates) -> bool:
+    """Whether each cut has a certificate for that cut, all from one check of the same data."""
+    return certificates.cuts == [c.claim.cut for c in certificates] and all(
+        same_check(c.consistency, certificates.consistency) for c in certificates
+    )

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core import statistics
-from ..core.display import Summarised, Summary
-from ..core.measurement import Measurement
+from ..common.summary import Summarised, Summary
+from ..data.description import summary_on
+from ..data.measurement import Measurement, same_data
+from ..theory import statistics
 from .recheck import Recheck, combined
 from .recovery import Recovery
 
@@ -81,7 +82,7 @@ class Consistency(Summarised):
         )
         if self.consistent:
             return f"The data are consistent with a physical state: {figures}."
-        rows = self.measurement._rows
+        rows = self.measurement.quadratures
         entries = ", ".join(f"({rows[i]}, {rows[j]}) by {d:+.1f} σ" for i, j, d in self.culprits)
         return (
             f"No physical state fits the data within their error bars: {figures}. The nearest "
@@ -90,11 +91,22 @@ class Consistency(Summarised):
 
     def recheck(self) -> Recheck:
         """Verify both recoveries."""
-        same = np.array_equal(self.measurement.gamma, self.least_squares.measurement.gamma)
-        weighted = self.minimax.weighted and self.least_squares.weighted
-        own = Recheck({"both recoveries are weighted fits to these data": same and weighted})
+        fits = self.minimax, self.least_squares
+        same = same_data(self.measurement, self.least_squares.measurement)
+        proper = [(r.method, r.weighted) for r in fits] == [
+            ("minimax", True),
+            ("least_squares", True),
+        ]
+        own = Recheck({"both recoveries are weighted fits to these data": same and proper})
         return Recheck(combined([own, self.minimax.recheck(), self.least_squares.recheck()]))
 
-    def _summary(self) -> Summary:
+    def summary(self) -> Summary:
         title = "Consistent experiment" if self.consistent else "Inconsistent experiment"
-        return Summary(title, {"convention": self.measurement._convention_text}, [self.message])
+        return summary_on(self.measurement, title, {}, [self.message])
+
+
+def same_check(first: Consistency, second: Consistency) -> bool:
+    """Whether two checks are of the same data, and found the same."""
+    figures = [(first.s, second.s), (first.chi2, second.chi2)]
+    agreed = all(math.isclose(a, b, rel_tol=2e-3, abs_tol=1e-9) for a, b in figures)
+    return first is second or (same_data(first.measurement, second.measurement) and agreed)

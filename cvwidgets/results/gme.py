@@ -5,30 +5,60 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.arrays import Array, frozen
-from ..core.cuts import Cut, CutLike, CutList
-from ..core.display import Summary
-from ..core.evaluation import bounds, figures
-from .inequality import Inequality
+from ..common.summary import Summary
+from ..data.cuts import Cut, CutLike, CutList
+from ..theory.matrices import Array, frozen
+from .claims import GenuinelyMultipartite
+from .evaluated import Evaluated, evaluate, figure_checks, witness_evidence
 from .recheck import Recheck, bound_slack
-from .table import Table
-from .witness import Evaluated, Witness
+from .table import Table, table_of
+from .witness import Witness
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GME(Evaluated):
-    """A witness for genuine multipartite entanglement: the result of `gme`.
+    """A witness Z ⪰ 0 for genuine multipartite entanglement: the result of `gme`.
 
     B, `s0` and `margin` are the least over all cuts; `g["1|234"]` is the same Z as a `Witness`
-    for that cut, with its X′ and P′. Its other attributes are those of `Evaluated`.
+    for that cut, with its X′ and P′.
+
+    Attributes
+    ----------
+    recovery : Recovery
+        The witness is evaluated on its physical matrix γ*.
+    method : {"eigenvector", "optimal", "given"}
+    Z : array, shape (2n, 2n)
+        In the ordering of the measurement. The ones that we find have trace 1.
+    G : float
+        Tr Zγ*.
+    B : float
+        The least G of any state that is biseparable.
+    sigma : float or None
+        σ(Z) = √Σ σij² Zij² (the paper's Eq. 13). None without error bars.
+    s0 : float or None
+        (B − G)/σ(Z) (Eq. 12). It is no significance. None without error bars.
+    margin : float
+        1 − G/B.
+    upper : float or None
+        For optimal witnesses: no witness has a larger s₀ (without error bars: margin).
+    mixture : Mixture or None
+        The proof of `upper`.
+    solver : str
+    bounds : array
+        The bound of each of `cuts`, in units of twice the vacuum variance.
     """
 
-    _bounds: Array
+    bounds: Array
 
     @cached_property
+    def claim(self) -> GenuinelyMultipartite:
+        """What G < B would show."""
+        return GenuinelyMultipartite(self.measurement.n)
+
+    @property
     def cuts(self) -> CutList:
         """Every bipartition."""
-        return CutList.every(self.measurement.n)
+        return self.claim.cuts
 
     @property
     def s0_by_cut(self) -> Array | None:
@@ -43,50 +73,49 @@ class GME(Evaluated):
     @property
     def weakest(self) -> Cut:
         """The cut with the lowest bound."""
-        return self.cuts[int(self._bounds.argmin())]
+        return self.cuts[int(self.bounds.argmin())]
 
     @property
     def limiting(self) -> list[Cut]:
         """The cuts that hold the witness back: within 0.02 in s₀, or 10⁻⁴ in margin."""
-        return [self.cuts[int(k)] for k in np.flatnonzero(self._limiting)]
+        return [self.cuts[int(k)] for k in np.flatnonzero(limiting_mask(self))]
 
     def __getitem__(self, cut: CutLike | int) -> Witness:
-        k = self.cuts._position(cut)
-        B = float(self._bounds[k])
-        return Witness._evaluate(self.recovery, "given", self._xxpp, B, cut=self.cuts[k])
+        k = self.cuts.position(cut)
+        B = float(self.bounds[k])
+        return evaluate(Witness, self.recovery, "given", self._xxpp, B, cut=self.cuts[k])
 
     def table(self) -> Table:
         """s₀ and the margin for each cut."""
-        return Table._of(self.measurement, self.cuts, s0=self.s0_by_cut, margin=self.margin_by_cut)
-
-    def inequality(self) -> Inequality:
-        """The witness as an inequality between variances that a lab can measure."""
-        return Inequality._of(self.recovery.recovered, self._xxpp, self.cuts.sides, "biseparable")
+        evidence = witness_evidence(self)
+        return table_of(evidence, self.cuts, s0=self.s0_by_cut, margin=self.margin_by_cut)
 
     def recheck(self) -> Recheck:
         """Verify the bound of every cut, the figures and the upper bound from the arrays."""
-        found = bounds(self._xxpp, self.cuts.sides)
-        checks = self._checks(float(found.min()), None)
+        found = self.claim.bounds(self._xxpp)
+        checks = figure_checks(self, float(found.min()))
         checks["each cut has its bound"] = bool(
-            np.abs(found - self._bounds).max() <= bound_slack(self._xxpp)
+            np.abs(found - self.bounds).max() <= bound_slack(self._xxpp)
         )
         return Recheck(checks)
 
     @cached_property
     def _by_cut(self) -> tuple[Array, Array]:
-        Z, data = self._xxpp, self._data
-        size = np.trace(Z) * np.abs(data.gamma).max()
-        s0, margin = figures(self._bounds, float(np.vdot(Z, data.gamma)), data.spread(Z), size)
+        s0, margin = self._data.figures(self._xxpp, self.bounds)
         return frozen(s0), frozen(margin)
 
     @property
-    def _scores(self) -> Array:
+    def scores(self) -> Array:
+        """s₀ for each of `cuts`, or without error bars the margin."""
         return self._by_cut[1 if self.s0 is None else 0]
 
-    @property
-    def _limiting(self) -> Array:
-        return self._scores <= self._scores.min() + (1e-4 if self.s0 is None else 0.02)
-
-    def _summary(self) -> Summary:
-        limiting = f"{self._limiting.sum():,} of {len(self.cuts):,}, such as {self.weakest.short}"
+    def summary(self) -> Summary:
+        limiting = (
+            f"{limiting_mask(self).sum():,} of {len(self.cuts):,}, such as {self.weakest.short}"
+        )
         return self._describe("GME witness", {"limiting cuts": limiting})
+
+
+def limiting_mask(g: GME) -> Array:
+    """Which of the cuts are `limiting`."""
+    return g.scores <= g.scores.min() + (1e-4 if g.s0 is None else 0.02)

@@ -5,11 +5,16 @@ from decimal import ROUND_FLOOR, Context
 
 import numpy as np
 
-from ..core.arrays import Array, direct_sum, frozen, psd_factor
-from ..core.display import Summarised, Summary
-from ..core.evaluation import bounds
-from ..core.measurement import Measurement
-from ..core.symplectic import is_real
+from ..common.latex import escaped
+from ..common.summary import Summarised, Summary
+from ..data.canonical import canonical
+from ..data.conventions import variance_unit, xxpp_rows
+from ..data.description import convention_text
+from ..data.measurement import Measurement
+from ..theory.matrices import Array, direct_sum, frozen, psd_factor
+from ..theory.symplectic import is_xp_free
+from .claims import Claim
+from .verdict import Verdict
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -18,7 +23,8 @@ class Inequality(Summarised):
 
     The coefficients are rounded to the five decimals that are printed, and terms that add nothing
     are left out. `bound` is computed for what remains, so the inequality holds as printed. `value`
-    is its left side on the recovered matrix.
+    is its left side on the recovered matrix. That it is below `bound` is no claim: `verdict` says
+    what the data show.
     """
 
     coefficients: Array
@@ -27,31 +33,7 @@ class Inequality(Summarised):
     value: float
     premise: str
     convention: str
-
-    @classmethod
-    def _of(cls, m: Measurement, Z: Array, partitions: Array, premise: str) -> "Inequality":
-        """For a witness in xxpp ordering, evaluated on the physical matrix of `m`."""
-        n, gamma = m.n, m._standard.gamma
-        Z = Z if 0.1 < np.trace(Z) < 100 else Z / np.trace(Z)
-        if is_real(Z):
-            rows = direct_sum(psd_factor(Z[:n, :n]).T[::-1], psd_factor(Z[n:, n:]).T[::-1])
-        else:
-            rows = psd_factor(Z).T[::-1]
-        rows = rows * np.sign(rows[np.arange(len(rows)), np.abs(rows).argmax(axis=1)])[:, None]
-        rows = rows.round(5)
-
-        def sides(rows: Array) -> tuple[float, float]:
-            kept = rows.T @ rows
-            return float(bounds(kept, partitions).min()), float(np.vdot(kept, gamma))
-
-        weights = (rows**2).sum(axis=1)
-        options = rows[weights > 1e-5 * weights.sum()], rows[weights > 0]
-        (B, G), (whole_B, whole_G) = map(sides, options)
-        rows = options[0]
-        if whole_B - whole_G > B - G + 1e-3 * abs(B - G):
-            rows, B, G = options[1], whole_B, whole_G
-        rows, unit = frozen(rows[:, np.argsort(m.convention._order(n))]), m.convention._unit
-        return cls(rows, tuple(m._rows), B * unit, G * unit, premise, m._convention_text)
+    verdict: Verdict | None = None
 
     @property
     def _bound_text(self) -> str:
@@ -59,11 +41,19 @@ class Inequality(Summarised):
         return f"{Context(6, ROUND_FLOOR).create_decimal(self.bound):f}"
 
     def to_latex(self) -> str:
-        """The inequality as an `aligned` environment for mathematics mode (needs amsmath)."""
+        """The inequality as an `aligned` environment for mathematics mode (needs amsmath).
+
+        The verdict stands in comments inside it.
+        """
         names = [rf"\,\hat{{{name[0]}}}_{{{name[1:]}}}" for name in self.quadratures]
         terms = [rf"\operatorname{{Var}}({sum_})" for sum_ in self._sums(names)]
         body = " \\\\\n  &+ ".join(terms)
-        return f"\\begin{{aligned}}\n  &{body} \\geq {self._bound_text}\n\\end{{aligned}}"
+        told = "".join(f"  % {escaped(line)}\n" for line in self._told())
+        return f"\\begin{{aligned}}\n{told}  &{body} \\geq {self._bound_text}\n\\end{{aligned}}"
+
+    def _told(self) -> list[str]:
+        premise = f"This holds for every state that is {self.premise}."
+        return [premise, *(self.verdict.lines if self.verdict else ())]
 
     def _sums(self, names: list[str]) -> list[str]:
         sums = []
@@ -72,9 +62,39 @@ class Inequality(Summarised):
             sums.append(" + ".join(terms).replace("+ -", "- "))
         return sums
 
-    def _summary(self) -> Summary:
+    def summary(self) -> Summary:
         sums = self._sums([f" {name}" for name in self.quadratures])
         lines = [f"{'+' if k else ' '} Var({sum_})" for k, sum_ in enumerate(sums)]
         facts = {"convention": self.convention, "on the recovered matrix": f"{self.value:.6g}"}
         title = f"Inequality for every state that is {self.premise}"
-        return Summary(title, facts, [*lines, f"≥ {self._bound_text}"])
+        return Summary(title, facts, [*lines, f"≥ {self._bound_text}", *self._told()[1:]])
+
+
+def as_variances(m: Measurement, Z: Array, claim: Claim, verdict: Verdict) -> Inequality:
+    """For a witness in xxpp ordering, evaluated on the physical matrix of `m`."""
+    n, gamma = m.n, canonical(m).gamma
+    Z = Z if 0.1 < np.trace(Z) < 100 else Z / np.trace(Z)
+    if is_xp_free(Z):
+        rows = direct_sum(psd_factor(Z[:n, :n]).T[::-1], psd_factor(Z[n:, n:]).T[::-1])
+    else:
+        rows = psd_factor(Z).T[::-1]
+    rows = rows * np.sign(rows[np.arange(len(rows)), np.abs(rows).argmax(axis=1)])[:, None]
+    rows = rows.round(5)
+
+    def sides(rows: Array) -> tuple[float, float]:
+        kept = rows.T @ rows
+        return claim.bound(kept), float(np.vdot(kept, gamma))
+
+    weights = (rows**2).sum(axis=1)
+    options = rows[weights > 1e-5 * weights.sum()], rows[weights > 0]
+    (B, G), (whole_B, whole_G) = map(sides, options)
+    rows = options[0]
+    if whole_B - whole_G > B - G + 1e-3 * abs(B - G):
+        rows, B, G = options[1], whole_B, whole_G
+    rows, unit = (
+        frozen(rows[:, np.argsort(xxpp_rows(m.convention, n))]),
+        variance_unit(m.convention),
+    )
+    return Inequality(
+        rows, tuple(m.quadratures), B * unit, G * unit, claim.premise, convention_text(m), verdict
+    )

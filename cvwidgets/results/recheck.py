@@ -6,13 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.arrays import Array, lowest_eigenvalue, rounding
-from ..core.cuts import Cut
-from ..core.display import Summarised, Summary
-from ..core.measurement import Measurement
-from ..core.proofs import Mixture
-from ..core.standard import Standard
-from ..core.symplectic import is_real
+from ..common.summary import Summarised, Summary
+from ..data.measurement import Measurement
+from ..theory.matrices import Array, lowest_eigenvalue, rounding
+from ..theory.symplectic import is_xp_free
 
 
 @dataclass(frozen=True, repr=False)
@@ -29,7 +26,7 @@ class Recheck(Summarised):
     def __bool__(self) -> bool:
         return not self.failures
 
-    def _summary(self) -> Summary:
+    def summary(self) -> Summary:
         facts = {name: "holds" if holds else "FAILS" for name, holds in self.checks.items()}
         return Summary("Recheck passed" if self else "Recheck FAILED", facts)
 
@@ -68,22 +65,5 @@ def witness_checks(m: Measurement, Z: Array) -> dict[str, bool]:
     """What makes Z (in xxpp ordering) a witness that these data can test."""
     return {
         "Z is positive semidefinite": positive(Z),
-        "Z uses only measured entries": m.has_xp or is_real(Z),
+        "Z uses only measured entries": m.has_xp or is_xp_free(Z),
     }
-
-
-def ceiling_checks(
-    m: Measurement, data: Standard, mixture: Mixture | None, upper: float | None, cut: Cut | None
-) -> dict[str, bool]:
-    """Whether `mixture` proves the bound `upper` across `cut`, or for GME if that is None."""
-    if mixture is None:
-        return {"no upper bound is claimed without a proof": upper in (None, math.inf)}
-
-    def allowed(partition: Array) -> bool:
-        return (
-            len(set(partition)) > 1 if cut is None else bool((partition == cut._membership).all())
-        )
-
-    proof = mixture._converted(m.convention._to_standard)
-    checks = {name: not fails for name, fails in proof._flaws(data, allowed).items()}
-    return checks | {"the mixture gives the upper bound": agree(upper, proof._ceiling(data))}

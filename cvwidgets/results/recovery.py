@@ -1,28 +1,33 @@
 """A physical matrix recovered from a measured one."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ..core.arrays import Array, frozen, quotient
-from ..core.display import Summarised, Summary
-from ..core.measurement import Measurement
-from ..core.proofs import chi2_floor, minimax_floor
-from ..core.standard import Standard
+from ..common.summary import Summarised, Summary
+from ..data.canonical import CanonicalData, canonical
+from ..data.conventions import to_canonical
+from ..data.description import summary_on
+from ..data.measurement import Measurement, changed, same_data
+from ..theory.convergence import BOX, CHI2_GAP, S_GAP, box_width
+from ..theory.duality import chi2_lower_bound, minimax_lower_bound
+from ..theory.matrices import Array, frozen, quotient
 from .recheck import Recheck, agree, positive
 
 METHODS = ("minimax", "least_squares", "shift")
-BOX = 1.001
-S_GAP = 1e-4
-CHI2_GAP = 1e-3
 
 
-def weighting(m: Measurement, weighted: bool) -> Standard:
+def weighting(m: Measurement, weighted: bool) -> CanonicalData:
     """The problem that a recovery solves: with the error bars, or with every σ = 1."""
     sigma = m.sigma if weighted and m.sigma is not None else np.ones_like(m.gamma)
-    return Standard(m._standard.gamma, m.convention._to_standard(sigma))
+    return CanonicalData(canonical(m).gamma, to_canonical(m.convention, sigma))
+
+
+def deviations(m: Measurement, gamma: Array, weighted: bool) -> Array:
+    """How far each entry of `gamma` is from the measured one: in σ, if `weighted` by one."""
+    return quotient(gamma - m.gamma, m.sigma if weighted and m.sigma is not None else 1.0)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,6 +52,8 @@ class Recovery(Summarised):
     solver : str
         What produced it: "picos", "fast", or "none" if nothing had to be solved.
     iterations : int
+    s_dual, chi2_dual : arrays
+        The matrices W ⪰ 0 that prove the two lower bounds, in xxpp ordering.
     """
 
     measurement: Measurement
@@ -60,13 +67,13 @@ class Recovery(Summarised):
     minimax_gamma: Array
     solver: str
     iterations: int
-    _s_dual: Array
-    _chi2_dual: Array
+    s_dual: Array
+    chi2_dual: Array
 
     @cached_property
     def deviations(self) -> Array:
         """(γ* − γ°)/σ for each entry; 0 where an entry is fixed or was not measured."""
-        return frozen(self._deviations(self.gamma))
+        return frozen(deviations(self.measurement, self.gamma, self.weighted))
 
     @property
     def at_bound(self) -> Array:
@@ -75,8 +82,15 @@ class Recovery(Summarised):
 
     @cached_property
     def recovered(self) -> Measurement:
-        """The recovered matrix with the original error bars, as a `Measurement`."""
-        return self.measurement._replace(gamma=self.gamma)
+        """The recovered matrix with the original error bars, as a `Measurement`.
+
+        If the recovery moved anything, it is marked as repaired, and certifying it gives a warning.
+        """
+        m = self.measurement
+        if np.array_equal(self.gamma, m.gamma):
+            return m
+        told = replace(m.provenance.then(f"repaired ({self.name})"), repaired=True)
+        return changed(m, gamma=self.gamma, provenance=told)
 
     @property
     def symplectic_spectrum(self) -> Array:
@@ -111,25 +125,30 @@ class Recovery(Summarised):
         """Verify physicality, χ² and both pairs of bounds from the stored arrays."""
         m, data = self.measurement, self._data
         largest = float(np.abs(self.deviations).max())
-        reached = float(np.abs(self._deviations(self.minimax_gamma)).max())
-        s_floor = min(minimax_floor(data, self._s_dual), reached)
-        least = min(chi2_floor(data, self._chi2_dual, box(self.method, self.s_lower)), self.chi2)
+        reached = float(np.abs(deviations(m, self.minimax_gamma, self.weighted)).max())
+        s_least = min(minimax_lower_bound(data.H, data.scale, self.s_dual), reached)
+        least = min(
+            chi2_lower_bound(
+                data.H, data.scale, self.chi2_dual, box_width(self.method, self.s_lower)
+            ),
+            self.chi2,
+        )
         return Recheck(
             {
-                "γ* is physical": m._replace(gamma=self.gamma).is_physical,
+                "γ* is physical": self.recovered.is_physical,
                 "fixed entries are unchanged": math.isfinite(largest),
                 "γ* is within 1.001·s": largest <= BOX * self.s * (1 + 1e-9) + self._ulp,
                 "χ² is that of γ*": agree(self.chi2, float((np.triu(self.deviations) ** 2).sum())),
-                "a physical matrix reaches s": m._replace(gamma=self.minimax_gamma).is_physical
+                "a physical matrix reaches s": changed(m, gamma=self.minimax_gamma).is_physical
                 and agree(self.s, reached),
-                "the duals are positive": positive(self._s_dual) and positive(self._chi2_dual),
-                "the duals give the lower bounds": agree(self.s_lower, s_floor)
+                "the duals are positive": positive(self.s_dual) and positive(self.chi2_dual),
+                "the duals give the lower bounds": agree(self.s_lower, s_least)
                 and agree(self.chi2_lower, least),
             }
         )
 
     @cached_property
-    def _data(self) -> Standard:
+    def _data(self) -> CanonicalData:
         return weighting(self.measurement, self.weighted)
 
     @property
@@ -140,24 +159,15 @@ class Recovery(Summarised):
             (2 * np.spacing(np.abs(self._data.gamma))[scale > 0] / scale[scale > 0]).max(initial=0)
         )
 
-    def _deviations(self, gamma: Array) -> Array:
-        m = self.measurement
-        return quotient(gamma - m.gamma, m.sigma if self.weighted and m.sigma is not None else 1.0)
-
     @property
-    def _in_sigmas(self) -> Array:
-        """The deviations in σ if there are error bars, even where they were not used."""
-        m = self.measurement
-        return self.deviations if m.sigma is None else quotient(self.gamma - m.gamma, m.sigma)
-
-    @property
-    def _name(self) -> str:
+    def name(self) -> str:
+        """The method in words."""
         unweighted = self.measurement.dof and not self.weighted and self.method != "shift"
         return self.method.replace("_", " ") + (", unweighted" if unweighted else "")
 
-    def _summary(self) -> Summary:
+    def summary(self) -> Summary:
         unit = " σ" if self.weighted else ""
-        facts = {"convention": self.measurement._convention_text}
+        facts: dict[str, str] = {}
         if self.method == "minimax":
             facts["s*"] = f"{self.s:.5g}{unit} (proved between {self.s_lower:.7g} and {self.s:.7g})"
         else:
@@ -167,9 +177,10 @@ class Recovery(Summarised):
         if not self.converged:
             bounds = " and ".join(self.open_bounds)
             notes.append(f"Not converged: the matrix is physical, but only {bounds} is proved.")
-        return Summary(f"Recovery ({self._name})", facts, notes)
+        return summary_on(self.measurement, f"Recovery ({self.name})", facts, notes)
 
 
-def box(method: str, s_lower: float) -> float:
-    """How far, in σ, an entry may move while χ² is minimised."""
-    return BOX * s_lower if method == "minimax" else math.inf
+def same_recovery(first: Recovery, second: Recovery) -> bool:
+    """Whether two recoveries give the same matrix for the same data."""
+    same = same_data(first.measurement, second.measurement)
+    return first is second or (same and np.array_equal(first.gamma, second.gamma))

@@ -2,37 +2,34 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from ..core.arrays import Array, frozen
-from ..core.cuts import Cut, CutLike, CutList, count_cuts
-from ..core.display import Summarised, Summary, plural
-from ..core.eigenwitness import eigenwitness
-from ..core.evaluation import bounds
-from ..core.measurement import Measurement
-from ..core.progress import pulse
-from ..core.symplectic import log_negativity
+from ..common.caching import once_per_object
+from ..common.progress import checkpoint
+from ..common.summary import Summarised, Summary
+from ..data.canonical import canonical
+from ..data.conventions import variance_unit
+from ..data.cuts import Cut, CutLike, CutList, coverage, membership
+from ..data.description import summary_on
+from ..data.measurement import Measurement
+from ..theory.bounds import bounds
+from ..theory.eigenwitness import eigenwitness
+from ..theory.matrices import Array, frozen
+from ..theory.symplectic import log_negativity, transposed_spectrum, transposition_margin
+from .evaluated import NOT_A_SIGNIFICANCE, evaluate, figure_checks
+from .evidence import Evidence, from_margins, from_recovery
 from .recheck import Recheck, agree, bound_slack, combined
-from .recovery import Recovery
-from .table import Table
-from .witness import NOT_A_SIGNIFICANCE, Witness
+from .recovery import Recovery, same_recovery
+from .table import Table, table_of
+from .witness import Witness
 
 
 def eigenvector_witness(recovery: Recovery, cut: Cut) -> Witness:
     """The paper's witness for one bipartition."""
-    side = cut._membership == 0
-    Z = eigenwitness(recovery.recovered._standard, side)[0]
-    return Witness._evaluate(recovery, "eigenvector", Z, float(bounds(Z, side[None])[0]), cut=cut)
-
-
-def coverage(cuts: CutList) -> str:
-    """How many cuts a list has, and that it is not all of them if so."""
-    if cuts.exhaustive:
-        return f"all {plural(len(cuts), 'cut')}" if len(cuts) > 1 else plural(len(cuts), "cut")
-    total = f"{count_cuts(cuts.n):,}" if cuts.n <= 24 else f"about {count_cuts(cuts.n):.1e}"
-    return f"{len(cuts):,} of {total} cuts, not exhaustive"
+    side = membership(cut) == 0
+    Z = eigenwitness(canonical(recovery.recovered).gamma, side)[0]
+    return evaluate(Witness, recovery, "eigenvector", Z, float(bounds(Z, side[None])[0]), cut=cut)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,6 +44,8 @@ class Scan(Summarised):
     s0 : array or None
         For each cut. None without error bars.
     margin : array
+    witnesses : tuple of Witness
+        The optimal ones. Eigenvector witnesses are not kept, but made when asked for.
     """
 
     recovery: Recovery
@@ -54,7 +53,7 @@ class Scan(Summarised):
     cuts: CutList
     s0: Array | None
     margin: Array
-    _witnesses: tuple[Witness, ...] = ()
+    witnesses: tuple[Witness, ...] = ()
 
     @property
     def measurement(self) -> Measurement:
@@ -69,29 +68,20 @@ class Scan(Summarised):
     @property
     def weakest(self) -> Cut | None:
         """The tested cut with the lowest s₀, or margin. None for a single mode."""
-        return self.cuts[int(self._scores.argmin())] if len(self) else None
+        return self.cuts[int(self.scores.argmin())] if len(self) else None
 
     @property
     def converged(self) -> bool:
         """Whether every optimal witness is proved optimal."""
-        return all(witness.converged for witness in self._witnesses)
+        return all(witness.converged for witness in self.witnesses)
 
-    @cached_property
+    @property
     def log_negativity(self) -> Array:
         """The logarithmic negativity of γ* across each cut, in ebits.
 
         It describes the Gaussian state with this matrix, with an unmeasured xp block as zero.
         """
-        return self._log_negativity(np.arange(len(self)))
-
-    def _log_negativity(self, places: Array) -> Array:
-        gamma, sides = self.recovery.recovered._standard.gamma, self.cuts.sides[places]
-        step = max(1, 2**20 // gamma.size)
-        values = np.empty(len(sides))
-        for k in range(0, len(sides), step):
-            pulse()
-            values[k : k + step] = log_negativity(gamma, sides[k : k + step])
-        return frozen(values)
+        return _transposition_figures(self)[0]
 
     def __len__(self) -> int:
         return len(self.cuts)
@@ -103,42 +93,81 @@ class Scan(Summarised):
         return cut in self.cuts
 
     def __getitem__(self, cut: CutLike | int) -> Witness:
-        k = self.cuts._position(cut)
-        if self._witnesses:
-            return self._witnesses[k]
+        k = self.cuts.position(cut)
+        if self.witnesses:
+            return self.witnesses[k]
         return eigenvector_witness(self.recovery, self.cuts[k])
 
     def table(self) -> Table:
         """s₀, the margin and the logarithmic negativity for each cut."""
-        columns = {"s0": self.s0, "margin": self.margin, "log_negativity": self.log_negativity}
-        return Table._of(self.measurement, self.cuts, **columns)
+        return table_of(scan_evidence(self), self.cuts, None, **scan_columns(self))
 
     def recheck(self) -> Recheck:
         """Rebuild and verify the witness of every cut, and compare it with the listed figures."""
         parts: list[Recheck] = []
         for k, witness in enumerate(self):
-            slack = bound_slack(witness.Z) * self.measurement.convention._unit
+            slack = bound_slack(witness.Z) * variance_unit(self.measurement.convention)
             s0 = None if self.s0 is None else float(self.s0[k])
             listed = agree(s0, witness.s0, slack / (witness.sigma or np.inf)) and agree(
                 1 / (1 - self.margin[k]), 1 / (1 - witness.margin), slack / witness.G
             )
-            checks = witness._checks(witness._bound(), self.cuts[k])
+            own = witness.cut == self.cuts[k] and same_recovery(witness.recovery, self.recovery)
+            checks = figure_checks(witness) | {"each cut has its own witness": own}
             parts = [Recheck(combined([*parts, Recheck(checks | {"the list matches": listed})]))]
         return Recheck(combined(parts))
 
     @property
-    def _scores(self) -> Array:
+    def scores(self) -> Array:
+        """s₀ for each cut, or without error bars the margin."""
         return self.margin if self.s0 is None else self.s0
 
-    def _summary(self) -> Summary:
-        facts = {"convention": self.measurement._convention_text, "recovery": self.recovery._name}
+    def summary(self) -> Summary:
+        facts = {"recovery": self.recovery.name}
         notes = [] if self.s0 is None else [NOT_A_SIGNIFICANCE]
         if not self.converged:
             notes.append("Not converged on every cut: better witnesses may exist.")
         name, rows = "margin" if self.s0 is None else "s₀", []
         if self.weakest:
-            facts["weakest"] = f"{self.weakest.short}, {name} = {self._scores.min():.4g}"
-            shown = np.arange(len(self)) if len(self) <= 15 else np.argsort(self._scores)[:10]
+            facts["weakest"] = f"{self.weakest.short}, {name} = {self.scores.min():.4g}"
+            shown = np.arange(len(self)) if len(self) <= 15 else np.argsort(self.scores)[:10]
             rows = [["cut" if len(self) <= 15 else "weakest cuts", name]]
-            rows += [[self.cuts[k].short, f"{self._scores[k]:.4g}"] for k in shown]
-        return Summary(f"Scan of {coverage(self.cuts)} ({self.method})", facts, notes, rows)
+            rows += [[self.cuts[k].short, f"{self.scores[k]:.4g}"] for k in shown]
+        return summary_on(
+            self.measurement, f"Scan of {coverage(self.cuts)} ({self.method})", facts, notes, rows
+        )
+
+
+def best_margins(scan: Scan) -> Array:
+    """For each cut, the margin that a claim without error bars rests on.
+
+    It is that of the best test of the partial transpose, or of the optimal witness if the scan has
+    one. Neither depends on local squeezing.
+    """
+    margins = _transposition_figures(scan)[1]
+    return np.maximum(margins, scan.margin) if scan.method == "optimal" else margins
+
+
+def scan_columns(scan: Scan) -> dict[str, Array | None]:
+    """The figures of each cut, by the names that a table gives them."""
+    columns = {"s0": scan.s0, "margin": scan.margin, "log_negativity": scan.log_negativity}
+    return columns | {"best_margin": best_margins(scan) if scan.s0 is None else None}
+
+
+def scan_evidence(scan: Scan, threshold: float = 3.0) -> Evidence:
+    """What a scan shows by itself. With error bars that is nothing: s₀ is no significance."""
+    if scan.measurement.dof:
+        return from_recovery(scan.recovery, threshold)
+    return from_margins(scan.recovery, scan.cuts, best_margins(scan))
+
+
+@once_per_object
+def _transposition_figures(scan: Scan) -> Array:
+    """The logarithmic negativity and the PT margin of each cut, shape (2, cuts)."""
+    gamma, sides = canonical(scan.recovery.recovered).gamma, scan.cuts.sides
+    step = max(1, 2**20 // gamma.size)
+    figures = np.empty((2, len(sides)))
+    for k in range(0, len(sides), step):
+        checkpoint()
+        values = transposed_spectrum(gamma, sides[k : k + step])
+        figures[:, k : k + step] = log_negativity(gamma, values), transposition_margin(values)
+    return frozen(figures)

@@ -1,12 +1,12 @@
 """The strength of a claim along one parameter."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core.arrays import Array, frozen
-from ..core.display import Summarised, Summary
-from .verdict import LEAST_MARGIN
+from ..common.summary import Summarised, Summary
+from ..theory.matrices import Array, frozen
+from .evidence import LEAST_MARGIN
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -19,12 +19,15 @@ class Sweep(Summarised):
     quantity : {"sigmas", "margin"}
         What `figures` holds.
     claim : str
+    notes : tuple of str
+        The warnings and notes of the measurements.
     """
 
     values: Array
     figures: Array
     quantity: str
     claim: str
+    notes: tuple[str, ...] = ()
 
     def crossing(self, level: float | None = None) -> float | None:
         """The first value at which the figure passes `level`, by linear interpolation.
@@ -33,20 +36,24 @@ class Sweep(Summarised):
         """
         if level is None:
             level = 3.0 if self.quantity == "sigmas" else LEAST_MARGIN
-        if (k := self._bracket(level)) is None:
+        if (k := bracket(self, level)) is None:
             return None
         share = (level - self.figures[k]) / (self.figures[k + 1] - self.figures[k])
         return float(self.values[k] + share * (self.values[k + 1] - self.values[k]))
 
-    def _bracket(self, level: float) -> int | None:
-        return next(map(int, np.flatnonzero(np.diff(self.figures > level))), None)
-
-    def _merged(self, other: "Sweep") -> "Sweep":
-        values, order = np.unique(np.concatenate([self.values, other.values]), return_index=True)
-        figures = np.concatenate([self.figures, other.figures])[order]
-        return Sweep(frozen(values), frozen(figures), self.quantity, self.claim)
-
-    def _summary(self) -> Summary:
+    def summary(self) -> Summary:
         rows = [["value", "certified σ" if self.quantity == "sigmas" else "margin"]]
         rows += [[f"{x:.5g}", f"{y:z.4f}"] for x, y in zip(self.values, self.figures, strict=True)]
-        return Summary(f"Sweep for {self.claim}", {}, [], rows[:41])
+        return Summary(f"Sweep for {self.claim}", {}, list(self.notes), rows[:41])
+
+
+def bracket(sweep: Sweep, level: float) -> int | None:
+    """The position after which the figure first passes `level`."""
+    return next(map(int, np.flatnonzero(np.diff(sweep.figures > level))), None)
+
+
+def merged(first: Sweep, second: Sweep) -> Sweep:
+    """Two sweeps of one claim as one, in the order of their values."""
+    values, order = np.unique(np.concatenate([first.values, second.values]), return_index=True)
+    figures = np.concatenate([first.figures, second.figures])[order]
+    return replace(first, values=frozen(values), figures=frozen(figures))

@@ -1,4 +1,4 @@
-"""Figures by cut, as a DataFrame, CSV or LaTeX. Headings are always written as text."""
+"""Figures by cut, as a DataFrame, CSV or LaTeX, each with its verdict. Users' text stays text."""
 
 import csv
 import io
@@ -8,35 +8,46 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.cuts import CutList
-from ..core.display import Summarised, Summary
-from ..core.measurement import Measurement
-from ..core.optional import require
+from ..common.latex import escaped
+from ..common.optional import require
+from ..common.summary import Summarised, Summary, one_line
+from ..data.cuts import CutList
+from ..data.description import convention_text, mode_names
+from ..theory.matrices import Array
+from .evidence import Evidence
+from .verdict import Verdict, judge
 
 _SHOWN = 31
-_FOUR_PLACES = ("margin", "log_negativity")
+_FOUR_PLACES = ("margin", "best_margin", "log_negativity")
 _HEADINGS = {
     "s0": ("s₀", "$s_0$"),
     "margin": ("margin", "Margin"),
+    "best_margin": ("best margin", "Best margin"),
     "log_negativity": ("log. negativity", r"$E_{\mathcal{N}}$"),
     "distance": ("distance d", "$d$"),
-    "sigmas": ("certified σ", r"Certified $\sigma$"),
+    "sigmas": ("significance in σ", r"Significance ($\sigma$)"),
 }
-_LATEX = str.maketrans(
-    {c: f"\\{c}" for c in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}"}
-    | {"γ": r"$\gamma$", "σ": r"$\sigma$", "χ": r"$\chi$", "′": "$'$", "₀": "$_0$", "−": "$-$"}
-)
+# By `evidence.NOT_TESTED`, `NOT_SHOWN` and `SHOWN`.
+_STANDINGS = ("not tested", "not shown", "shown")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Table(Summarised):
     """One row for each cut, and named columns of figures.
 
-    `quantity` names what all columns hold, if they hold the same; `caption` gives the convention
-    and the names of the modes.
+    Attributes
+    ----------
+    cuts : sequence of Cut
+    columns : mapping of names to arrays
+        NaN marks a figure that was not computed, or that supports no claim.
+    convention, caption : str
+        The convention of the data; and that with the names of the modes.
+    quantity : str or None
+        What all columns hold, if they hold the same.
+    verdict : Verdict
+        Every format carries it, with its warnings and the source of the data.
+    standing : array or None
+        For each cut: 2 if its entanglement is shown, 1 if not, and 0 if it was not tested.
     """
 
     cuts: CutList
@@ -44,57 +55,63 @@ class Table(Summarised):
     convention: str
     caption: str
     quantity: str | None = None
-
-    @classmethod
-    def _of(cls, m: Measurement, cuts: CutList, **columns: Array | None) -> "Table":
-        caption = f"Convention: {m._convention_text}."
-        caption += "".join(f" Modes {names}." for names in m._label_facts.values())
-        caption += "" if cuts.exhaustive else " Not all cuts are listed."
-        kept = {name: values for name, values in columns.items() if values is not None}
-        return cls(cuts, kept, m._convention_text, caption)
+    verdict: Verdict | None = None
+    standing: Array | None = None
 
     def to_dataframe(self) -> Any:
-        """A pandas DataFrame indexed by cut, with the convention in `attrs`."""
+        """A pandas DataFrame indexed by cut, with the convention and the verdict in `attrs`."""
         pandas = require("pandas", "A DataFrame")
         frame = pandas.DataFrame(dict(self.columns), pandas.Index(map(str, self.cuts), name="cut"))
-        frame.attrs["convention"] = self.convention
+        frame.attrs |= {"convention": self.convention, **self._context()}
         return frame
 
     def to_csv(self) -> str:
-        """CSV at full precision. A heading that a spreadsheet would run gets a leading quote."""
+        """CSV at full precision, with the verdict and the source in every row.
+
+        The warnings and notes stand in the first row. Text that a spreadsheet would run as a
+        formula gets a leading quote.
+        """
         out = io.StringIO()
         writer = csv.writer(out, lineterminator="\n")
-        headings = [_one_line(name) for name in self.columns]
-        headings = [f"'{h}" if h.startswith(("=", "+", "-", "@")) else h for h in headings]
-        writer.writerow(["cut", *headings, "convention"])
-        for cut, *values in zip(self.cuts, *self.columns.values(), strict=True):
-            writer.writerow(
-                [cut, *("" if np.isnan(v) else float(v) for v in values), self.convention]
-            )
+        context = self._context()
+        told = [_inert(text) for text in context.values()]
+        claim = ["entanglement"] * (self.standing is not None)
+        writer.writerow(["cut", *map(_inert, self.columns), "convention", *claim, *context])
+        for k, (cut, *values) in enumerate(zip(self.cuts, *self.columns.values(), strict=True)):
+            figures = ("" if np.isnan(v) else float(v) for v in values)
+            writer.writerow([cut, *figures, self.convention, *self._standing(k), *told])
+            told[2:] = [""] * len(told[2:])
         return out.getvalue()
 
     def to_latex(self) -> str:
         """A `table` in the form of the paper's Table I. It needs no LaTeX package."""
-        count = len(self.columns)
-        headings = [_HEADINGS[h][1] if h in _HEADINGS else _latex(h) for h in self.columns]
-        head = [" & ".join(["Bipartition", *headings]) + r" \\"]
+        count, claim = len(self.columns), ["Entanglement"] * (self.standing is not None)
+        headings = [_HEADINGS[h][1] if h in _HEADINGS else escaped(h) for h in self.columns]
+        head = [" & ".join(["Bipartition", *headings, *claim]) + r" \\"]
         if self.quantity:
             title = r"Violation $s_0$" if self.quantity == "s0" else _HEADINGS[self.quantity][1]
             span = rf" & \multicolumn{{{count}}}{{c|}}{{{title}}} \\ \cline{{2-{count + 1}}}"
             head.insert(0, span)
-        rows = [_latex_row(*row) for row in self._rows(range(len(self.cuts)))]
+        rows = [
+            " & ".join(
+                [*map(_maths, row[: count + 1], [True] + [False] * count), *row[count + 1 :]]
+            )
+            + r" \\"
+            for row in self.rows(range(len(self.cuts)))
+        ]
         lines = [
             r"\begin{table}[ht]",
             r"\centering",
-            rf"\begin{{tabular}}{{|c|{'r|' * count}}}",
+            rf"\begin{{tabular}}{{|c|{'r|' * count}{'c|' * len(claim)}}}",
             *[r"\hline", *head, r"\hline", *rows, r"\hline"],
             r"\end{tabular}",
-            rf"\caption{{{_latex(self.caption)}}}",
+            rf"\caption{{{escaped(' '.join(self._caption_lines()))}}}",
             r"\end{table}",
         ]
         return "\n".join(lines) + "\n"
 
-    def _rows(self, which: Iterable[int]) -> list[list[str]]:
+    def rows(self, which: Iterable[int]) -> list[list[str]]:
+        """The cut, its figures and its standing as text, for the rows at these positions."""
         places = [4 if (self.quantity or name) in _FOUR_PLACES else 2 for name in self.columns]
         values = np.array(list(self.columns.values())).T
         return [
@@ -104,27 +121,57 @@ class Table(Summarised):
                     "" if np.isnan(v) else f"{v:z.{p}f}"
                     for v, p in zip(values[k], places, strict=True)
                 ),
+                *self._standing(k),
             ]
             for k in which
         ]
 
-    def _summary(self, shown: int = _SHOWN) -> Summary:
+    def summary(self, shown: int = _SHOWN) -> Summary:
         headings = [_HEADINGS[name][0] if name in _HEADINGS else name for name in self.columns]
+        headings += ["entanglement"] * (self.standing is not None)
         more = [f"… and {len(self.cuts) - shown:,} more."] if len(self.cuts) > shown else []
         title = f"{_HEADINGS[self.quantity][0] if self.quantity else 'Figures'} by cut"
-        rows = self._rows(range(len(self.cuts))[:shown])
-        return Summary(title, {}, [*more, self.caption], [["cut", *headings], *rows])
+        rows = self.rows(range(len(self.cuts))[:shown])
+        return Summary(title, {}, [*more, *self._caption_lines()], [["cut", *headings], *rows])
+
+    def _standing(self, k: int) -> list[str]:
+        return [] if self.standing is None else [_STANDINGS[self.standing[k]]]
+
+    def _caption_lines(self) -> list[str]:
+        return [*(self.verdict.lines if self.verdict else ()), self.caption]
+
+    def _context(self) -> dict[str, str]:
+        if (verdict := self.verdict) is None:
+            return {}
+        warnings, notes = " ".join(verdict.warnings), " ".join([*verdict.notes, self.caption])
+        return {
+            "verdict": verdict.headline,
+            "source": verdict.source,
+            "warnings": warnings,
+            "notes": notes,
+        }
 
 
-def _one_line(text: str) -> str:
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+def table_of(
+    evidence: Evidence, cuts: CutList, verdict: Verdict | None = None, **columns: Array | None
+) -> Table:
+    """The table of those columns that are not None. By default its verdict is on `evidence`."""
+    m, standing = evidence.measurement, evidence.standing(cuts)
+    caption = f"Convention: {convention_text(m)}."
+    caption += f" Modes {mode_names(m)}." * bool(mode_names(m))
+    caption += "" if cuts.exhaustive else " Not all cuts are listed."
+    kept = {name: values for name, values in columns.items() if values is not None}
+    verdict = verdict or judge(evidence)
+    return Table(
+        cuts, kept, convention_text(m), caption, None, verdict, standing if standing.any() else None
+    )
 
 
-def _latex_row(cut: str, *cells: str) -> str:
-    figures = [cell.replace("inf", r"\infty") for cell in cells]
-    row = [cut.replace("-", r"\mbox{--}"), *figures]
-    return " & ".join(cell and f"${cell}$" for cell in row) + r" \\"
+def _inert(text: str) -> str:
+    line = one_line(text)
+    return f"'{line}" if line.startswith(("=", "+", "-", "@")) else line
 
 
-def _latex(text: str) -> str:
-    return _one_line(text).translate(_LATEX)
+def _maths(cell: str, is_cut: bool) -> str:
+    text = cell.replace("-", r"\mbox{--}") if is_cut else cell.replace("inf", r"\infty")
+    return text and f"${text}$"

@@ -1,22 +1,15 @@
-"""From figures to claims. This is the only place that says a state is entangled."""
+"""From evidence to words. This is the only place that says a state is entangled."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-import numpy as np
+from ..common.summary import Summarised, Summary, plural
+from ..data.cuts import Cut, coverage
+from ..data.description import convention_text
+from ..data.measurement import Measurement
+from .claims import NAMED
+from .evidence import Evidence
 
-from ..core.arrays import Array, lowest_eigenvalue
-from ..core.checks import last_digit
-from ..core.cuts import CutList
-from ..core.display import Summarised, Summary, plural
-from ..core.measurement import Measurement
-from .certificate import ASSUMPTIONS, Certificate, Certificates
-from .consistency import Consistency
-from .gme import GME
-from .recovery import Recovery
-from .scan import Scan, coverage
-
-# No smaller margin counts as a violation.
-LEAST_MARGIN = 1e-4
 SHOWN, NOT_SHOWN, NOT_TESTED = "shown", "not shown", "not tested"
 _SOME, _EVERY = "Entangled across a cut", "Inseparable across every cut"
 _GENUINE = "Genuinely multipartite entangled"
@@ -25,9 +18,12 @@ _IF_EXACT = (
     "exact and in the stated convention."
 )
 
+# The paper's s₀ for a cut or for "gme", where it is known. It is quoted, and decides nothing.
+Beside = Callable[[Cut | str], float | None]
+
 
 @dataclass(frozen=True)
-class Claim:
+class Finding:
     """One statement, whether it is "shown", "not shown" or "not tested", and the figures."""
 
     name: str
@@ -39,98 +35,78 @@ class Claim:
 class Verdict(Summarised):
     """What the data show. "Not shown" is never a statement that entanglement is absent.
 
+    Every table, picture, report and saved file carries one.
+
     Attributes
     ----------
     level : str
         The strongest claim shown: "gme", "inseparable" (across every cut) or "entangled" (across
-        some cut). Otherwise "not shown", "inconsistent", "single mode" or "pending".
+        some cut). Otherwise "not shown", "inconsistent", "single mode", "pending", or "not tested"
+        for figures that come with no certificate.
     headline : str
-    claims : tuple of Claim
+    claims : tuple of Finding
+        Each with its `name`, `status` and `evidence`.
     warnings, notes : tuple of str
         What needs attention, and what the claims assume.
+    source : str
+        Where the data came from, what was changed since, and their convention.
     """
 
     level: str
     headline: str
-    claims: tuple[Claim, ...]
+    claims: tuple[Finding, ...]
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
+    source: str = ""
 
-    def _summary(self) -> Summary:
+    @property
+    def lines(self) -> list[str]:
+        """Sentences for a caption: the headline, the warnings, the source and the notes."""
+        warnings = [f"Warning: {warning}" for warning in self.warnings]
+        return [f"{self.headline}.", *warnings, f"Data: {self.source}.", *self.notes]
+
+    def summary(self) -> Summary:
         facts = {claim.name: f"{claim.status}: {claim.evidence}" for claim in self.claims}
-        return Summary(self.headline, facts, [*self.warnings, *self.notes])
+        return Summary(self.headline, facts | {"data": self.source}, [*self.warnings, *self.notes])
 
 
-@dataclass(frozen=True)
-class _Evidence:
-    """Significances, or without error bars margins, and the value that they must exceed."""
-
-    cuts: CutList | None
-    by_cut: Array
-    gme: float | None
-    bar: float
-    exact: bool
-
-    def figure(self, value: float) -> str:
-        return f"margin {value:z.4f}" if self.exact else f"{value:.2f} σ"
+def assumptions(m: Measurement) -> str:
+    """What every claim on these data takes for granted."""
+    if not m.dof:
+        return _IF_EXACT
+    return f"Assumes {m.error_model.assumption}, and the stated ordering and vacuum variance."
 
 
-def margin_floor(recovery: Recovery) -> float:
-    """The margin that rounding of the matrix, and its repair, could give a separable state."""
-    m = recovery.measurement
-    moved = last_digit(m.gamma) / 2 + np.abs(recovery.gamma - m.gamma).max()
-    return max(LEAST_MARGIN, float(moved) * 2 * m.n / lowest_eigenvalue(recovery.gamma))
+def no_verdict(m: Measurement, headline: str = "These data have not been tested") -> Verdict:
+    """What travels with data that no test has been run on."""
+    source = f"{m.source or 'an array'}; {convention_text(m)}"
+    return Verdict("not tested", headline, (), m.warnings, m.notes, source)
 
 
-def judge(
-    scan: Scan,
-    gme: GME | None,
-    consistency: Consistency | None,
-    certificates: Certificates | None,
-    gme_certificate: Certificate | None,
-    threshold: float,
-    complete: bool,
-) -> Verdict:
-    """The verdict that these results support."""
-    m = scan.measurement
-    notes = (ASSUMPTIONS if m.dof else _IF_EXACT, *m.notes)
-    verdict = Verdict("not shown", "", (), tuple(m._suspicions), notes)
-    if consistency and not consistency.consistent:
-        headline = "The data are inconsistent with their error bars, so no claim is made"
-        warnings = (consistency.message, *verdict.warnings)
-        return replace(verdict, level="inconsistent", headline=headline, warnings=warnings)
-    if consistency:
-        verdict = replace(verdict, notes=(consistency.message, *notes))
+def judge(evidence: Evidence, complete: bool = True, s0: Beside = lambda _: None) -> Verdict:
+    """The verdict that the evidence supports. If it is not `complete`, more is on its way."""
+    m, check = evidence.measurement, evidence.consistency
+    verdict = replace(no_verdict(m), notes=(assumptions(m), *m.notes))
+    if refusal := evidence.refusal:
+        warnings = (refusal.reason, *verdict.warnings)
+        return replace(verdict, level=refusal.level, headline=refusal.headline, warnings=warnings)
+    if check:
+        verdict = replace(verdict, notes=(check.message, *verdict.notes))
     if m.n == 1:
         return replace(verdict, level="single mode", headline="One mode: there are no cuts to test")
-    if m.dof:
-        sigmas = np.empty(0) if certificates is None else certificates.sigmas
-        cuts = None if certificates is None else certificates.cuts
-        genuine = gme_certificate.sigmas if gme_certificate else None
-        evidence = _Evidence(cuts, sigmas, genuine, threshold, False)
-    elif _could_be_exact(m):
-        genuine = gme.margin if gme else None
-        evidence = _Evidence(scan.cuts, scan.margin, genuine, margin_floor(scan.recovery), True)
-    else:
-        headline = "The matrix is unphysical and has no error bars, so no claim is made"
-        return replace(verdict, headline=headline)
-    level, headline = _headline(evidence, m.n, complete)
-    return replace(verdict, level=level, headline=headline, claims=_claims(evidence, scan, gme))
+    level, headline = _shown(evidence) or _not_shown(evidence, complete)
+    return replace(verdict, level=level, headline=headline, claims=_findings(evidence, s0))
 
 
-def _could_be_exact(m: Measurement) -> bool:
-    return -m.physicality <= m.n * (last_digit(m.gamma) + 1e-6 * np.abs(m.gamma).max())
-
-
-def _headline(evidence: _Evidence, n: int, complete: bool) -> tuple[str, str]:
-    cuts, shown = evidence.cuts, evidence.by_cut > evidence.bar
+def _shown(evidence: Evidence) -> tuple[str, str] | None:
+    n, cuts, shown = evidence.measurement.n, evidence.cuts, evidence.by_cut > evidence.bar
 
     def at(value: float, more: str = "") -> str:
-        figure = evidence.figure(value) + more
+        figure = evidence.text(value) + more
         return f" if the matrix is exact ({figure})" if evidence.exact else f", at {figure}"
 
-    if n > 2 and evidence.gme is not None and evidence.gme > evidence.bar:
-        return "gme", _GENUINE + at(evidence.gme)
+    if n > 2 and evidence.shows("gme"):
+        return "gme", _GENUINE + at(evidence.by_claim["gme"])
     if cuts is not None and shown.any():
         least = evidence.by_cut[shown].min()
         if n == 2:
@@ -139,39 +115,48 @@ def _headline(evidence: _Evidence, n: int, complete: bool) -> tuple[str, str]:
             return "inseparable", _EVERY + at(least, " or more")
         tested = plural(len(cuts), "cut" if cuts.exhaustive else "tested cut")
         return "entangled", f"Entangled across {shown.sum():,} of {tested}{at(least, ' or more')}"
+    for label in filter(evidence.shows, evidence.by_claim):
+        where = "" if n == 2 else f" across {Cut(label, n).short}"
+        return "entangled", f"Entangled{where}{at(evidence.by_claim[label])}"
+    return None
+
+
+def _not_shown(evidence: Evidence, complete: bool) -> tuple[str, str]:
+    cuts, n = evidence.cuts, evidence.measurement.n
+    level = "" if evidence.exact else f" at {evidence.bar:g} σ"
     if not complete:
         return "pending", "No verdict yet"
-    level = "" if evidence.exact else f" at {evidence.bar:g} σ"
-    where = f" on the {plural(len(cuts), 'tested cut')}" if cuts and not cuts.exhaustive else ""
-    return "not shown", f"Entanglement is not shown{level}{where}"
-
-
-def _claims(evidence: _Evidence, scan: Scan, gme: GME | None) -> tuple[Claim, ...]:
-    def claim(name: str, value: float, where: str, s0: float | None) -> Claim:
-        beside = "" if s0 is None else f" (s₀ = {s0:z.2f})"
-        status = SHOWN if value > evidence.bar else NOT_SHOWN
-        return Claim(name, status, f"{evidence.figure(value)}{where}{beside}")
-
-    def at_cut(name: str, word: str, cuts: CutList, k: int) -> Claim:
-        s0 = (
-            float(scan.s0[scan.cuts.index(cuts[k])])
-            if scan.s0 is not None and cuts[k] in scan
-            else None
+    if cuts is not None:
+        where = "" if cuts.exhaustive else f" on the {plural(len(cuts), 'tested cut')}"
+        return "not shown", f"Entanglement is not shown{level}{where}"
+    for label in evidence.by_claim:
+        what = (
+            NAMED[label](n).name if label in NAMED else f"entanglement across {Cut(label, n).short}"
         )
-        return claim(name, evidence.by_cut[k], f" {word} {cuts[k].short}", s0)
+        return "not shown", f"{what[0].upper()}{what[1:]} is not shown{level}"
+    return "not tested", "No claim is made: s₀ is not a significance, and there is no certificate"
 
-    genuine = Claim(_GENUINE, NOT_TESTED, "no GME witness")
-    if evidence.gme is not None:
-        genuine = claim(_GENUINE, evidence.gme, "", gme.s0 if gme else None)
-    some, every = (Claim(name, NOT_TESTED, "no certificates") for name in (_SOME, _EVERY))
+
+def _findings(evidence: Evidence, s0: Beside) -> tuple[Finding, ...]:
+    def finding(name: str, value: float, where: str, subject: Cut | str) -> Finding:
+        beside = "" if (figure := s0(subject)) is None else f" (s₀ = {figure:z.2f})"
+        status = SHOWN if value > evidence.bar else NOT_SHOWN
+        return Finding(name, status, f"{evidence.text(value)}{where}{beside}")
+
+    genuine = Finding(_GENUINE, NOT_TESTED, "no GME witness")
+    if "gme" in evidence.by_claim:
+        genuine = finding(_GENUINE, evidence.by_claim["gme"], "", "gme")
+    some, every = (Finding(name, NOT_TESTED, "no certificates") for name in (_SOME, _EVERY))
     if (cuts := evidence.cuts) is not None and len(cuts):
-        some = at_cut(_SOME, "across", cuts, int(evidence.by_cut.argmax()))
-        every = at_cut(_EVERY, "at the weakest,", cuts, int(evidence.by_cut.argmin()))
+        low, high = int(evidence.ranking[0]), int(evidence.by_cut.argmax())
+        some = finding(_SOME, evidence.by_cut[high], f" across {cuts[high].short}", cuts[high])
+        where = f" at the weakest, {cuts[low].short}"
+        every = finding(_EVERY, evidence.by_cut[low], where, cuts[low])
         if not cuts.exhaustive:
-            every = Claim(_EVERY, NOT_TESTED, coverage(cuts))
+            every = Finding(_EVERY, NOT_TESTED, coverage(cuts))
     if genuine.status == SHOWN:
         some, every = (
-            c if c.status == SHOWN else Claim(c.name, SHOWN, "follows from GME")
+            c if c.status == SHOWN else Finding(c.name, SHOWN, "follows from GME")
             for c in (some, every)
         )
-    return (some,) if scan.measurement.n == 2 else (some, every, genuine)
+    return (some,) if evidence.measurement.n == 2 else (some, every, genuine)

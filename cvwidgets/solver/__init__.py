@@ -1,1 +1,1 @@
-"""From a measurement to checked results: the PICOS models, the fast paths, and their callers."""
+"""The PICOS models, the fast paths, and the choice between them: arrays in, checked arrays out."""

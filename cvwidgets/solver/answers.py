@@ -1,9 +1,9 @@
-"""What a solver hands back, in the standard convention. None of it is trusted until checked."""
+"""What a solver hands back, in the canonical convention. None of it is trusted until checked."""
 
 from dataclasses import dataclass
 
-from ..core.arrays import Array
-from ..core.proofs import Mixture
+from ..data.mixture import Mixture
+from ..theory.matrices import Array
 
 
 @dataclass(frozen=True)
@@ -13,6 +13,16 @@ class Fit:
     change: Array
     dual: Array
     iterations: int = 0
+
+
+@dataclass(frozen=True)
+class Fits:
+    """Both stages of a recovery: the fit that bounds s*, and the one that is reported."""
+
+    minimax: Fit
+    final: Fit
+    solver: str
+    iterations: int
 
 
 @dataclass(frozen=True)

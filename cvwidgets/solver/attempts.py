@@ -5,7 +5,7 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-from ..core.errors import SolverError
+from ..common.errors import SolverError
 from .threads import single_blas_thread
 
 SOLVERS = ("auto", "picos", "fast")

@@ -6,9 +6,9 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from typing import Any, TypeVar
 
-from ..core import limits
-from ..core.errors import InputError, LimitError
-from ..core.progress import held, monitored, pulse, report
+from ..common import limits
+from ..common.errors import InputError, LimitError
+from ..common.progress import checkpoint, held, monitored, report
 from .threads import cores, single_blas_thread
 
 Result = TypeVar("Result")
@@ -48,7 +48,7 @@ def run_chunks(
             for ahead in starts[index + len(pending) : index + _IN_FLIGHT]:
                 pending.append(executor.submit(_quietly, work, items[ahead : ahead + size]))
             while not wait([pending[0]], timeout=0.1).done:
-                pulse()
+                checkpoint()
             results.append(pending.popleft().result())
         report(label, len(items), len(items))
     return results

@@ -1,15 +1,16 @@
 """What all of our widgets share."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import anywidget
 import ipywidgets
 import traitlets
 
-from ..core.display import Summary
-from ..core.errors import InputError
-from ..views.assets import asset
-from .runner import STATE, Runner, describe
+from ..common.errors import InputError
+from ..common.summary import Summary
+from ..render.assets import asset
+from .runner import STATE, Runner, Status, describe
 
 
 def synced(default: Any = None) -> Any:
@@ -17,7 +18,7 @@ def synced(default: Any = None) -> Any:
     return traitlets.Any(default).tag(sync=True)
 
 
-def refuse_unknown(widget: type[traitlets.HasTraits], options: dict[str, Any]) -> None:
+def refuse_unknown(widget: type[traitlets.HasTraits], options: Mapping[str, Any]) -> None:
     """Traitlets only warns of a misspelt keyword."""
     known = widget.class_trait_names()
     for name in options.keys() - set(known):
@@ -46,9 +47,13 @@ class View(anywidget.AnyWidget):
     _stale = synced(False)
     _error = synced("")
     _progress = synced()
+    # The verdict that a saved picture carries; see `payloads.caption`.
+    _caption = synced()
+    # False in a report, which has no kernel.
+    _live = synced(True)
 
     def __init__(self, background: bool | None = None, **traits: Any) -> None:
-        self._runner = Runner(self, background)
+        self._runner = Runner(background, self._show_status)
         self.comm = None
         refuse_unknown(type(self), traits)
         super().__init__()
@@ -73,6 +78,12 @@ class View(anywidget.AnyWidget):
             except Exception as error:
                 self._error = describe(error)
 
+    def _show_status(self, status: Status) -> None:
+        self._progress = status.progress
+        # A report of progress leaves the complaint about a request on show.
+        if status.progress is None:
+            self._error = status.error
+
     def _on_cancel(self) -> None:
         self._runner.cancel()
 
@@ -94,8 +105,9 @@ class View(anywidget.AnyWidget):
             self._runner.cancel()
         super().close()
 
-    def _summary(self) -> Summary:
+    def summary(self) -> Summary:
+        """What a reader sees where there is no kernel."""
         return Summary(type(self).__name__, {})
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
-        return with_summary(super()._repr_mimebundle_(**options), self._summary())
+        return with_summary(super()._repr_mimebundle_(**options), self.summary())

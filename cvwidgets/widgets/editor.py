@@ -1,24 +1,29 @@
 """The covariance matrix as a spreadsheet and a heat map."""
 
-import math
 from collections.abc import Iterator
-from contextlib import suppress
-from typing import Any
+from typing import Any, Unpack
 
 import traitlets
 
-from ..core.display import Summary
-from ..core.errors import InputError
-from ..core.measurement import Measurement
-from ..io.loading import parse
+from ..analysis.recover import recover
+from ..common.errors import InputError
+from ..common.summary import Summary
+from ..data.measurement import Measurement
+from ..render import payloads
+from ..render.assets import asset
 from ..results.recovery import Recovery
-from ..solver.recovering import recover
-from ..views import payloads
-from ..views.assets import asset
+from ..results.standing import verdict_of
+from ..results.verdict import Verdict
+from . import edits
 from .base import synced
-from .editing import Changes, EditableView, edited
+from .grid import Changes, EditableView
 from .runner import STATE, Step
-from .selection import MeasurementTrait
+from .traits import MeasurementTrait, Options
+
+
+class _Options(Options, total=False):
+    view: str
+    selected: tuple[int, int]
 
 
 class MatrixEditor(EditableView):
@@ -27,7 +32,7 @@ class MatrixEditor(EditableView):
     Parameters
     ----------
     measurement : Measurement
-        Settable and observable: each edit replaces it.
+        Settable and observable: each edit replaces it, and goes on record in its `source`.
     view : {"measured", "sigma", "recovered", "deviation"}
     selected : (row, column)
         The cell with the cursor, counted from 0. Settable and observable.
@@ -36,20 +41,26 @@ class MatrixEditor(EditableView):
     """
 
     _esm = asset("editor.js")
-    measurement: Any = MeasurementTrait()
+    measurement = MeasurementTrait()
     view = traitlets.Enum(["measured", "sigma", "recovered", "deviation"], "measured").tag(
         sync=True
     )
-    selected: Any = traitlets.Tuple((0, 0)).tag(sync=True)
+    selected = traitlets.Tuple((0, 0)).tag(sync=True)
     _data = synced()
     _recovery = synced()
     _notice = synced("")
+    _can_inherit = synced(False)
 
     def __init__(
-        self, measurement: Measurement, *, background: bool | None = None, **traits: Any
+        self,
+        measurement: Measurement,
+        *,
+        background: bool | None = None,
+        **traits: Unpack[_Options],
     ) -> None:
         self._result: Recovery | None = None
         self._restoring = False
+        self._inheriting: Measurement | None = None
         super().__init__(background, **traits)
         self._configure(measurement=measurement, **traits)
 
@@ -71,10 +82,12 @@ class MatrixEditor(EditableView):
             if isinstance(change.old, Measurement):
                 if not self._restoring:
                     self._remember(change.old)
-                if change.old._rows != change.new._rows:
+                if change.old.quadratures != change.new.quadratures:
                     self._flags, self._recovery, self.selected = [], None, (0, 0)
             self._data, self._stale = payloads.measurement(change.new), True
             self._notice = self._error = ""
+            self._inheriting, self._can_inherit = None, False
+            self._show_caption(verdict_of(change.new))
         self._recover()
 
     def _recover(self) -> None:
@@ -89,6 +102,10 @@ class MatrixEditor(EditableView):
     def _show(self, result: Recovery) -> None:
         with self.hold_sync():
             self._result, self._recovery, self._stale = result, payloads.recovery(result), False
+            self._show_caption(verdict_of(result))
+
+    def _show_caption(self, verdict: Verdict) -> None:
+        self._caption = payloads.caption(verdict, True)
 
     def _size(self) -> int:
         return len(self.measurement.gamma)
@@ -104,62 +121,34 @@ class MatrixEditor(EditableView):
             self._restoring = False
 
     def _apply(self, matrix: str, changes: Changes) -> None:
-        m = self.measurement
-        if not m.has_xp:
-            known = m.convention._xx_and_pp(m.n)
-            outside = {at for at in changes if not known[at]}
-            if any(changes[at].value for at in outside):
-                raise InputError("The xp block was not measured. Paste a whole matrix to give one.")
-            changes = {at: cell for at, cell in changes.items() if at not in outside}
-        values = {at: cell.value for at, cell in changes.items()}
-        errors = {at: cell.sigma for at, cell in changes.items() if not math.isnan(cell.sigma)}
-        if matrix == "sigma":
-            if errors:
-                raise InputError("A standard deviation is one number, with no error of its own.")
-            values, errors = {}, values
-        sigma, first = m.sigma, m.sigma is None and errors
-        if first:
-            # Leaving the others at 0 would declare them exact, and overstate every claim.
-            sigma = m._replace(sigma=max(errors.values())).sigma
-        self.measurement = m._replace(
-            gamma=edited(m.gamma, values), sigma=None if sigma is None else edited(sigma, errors)
-        )
-        if first:
-            self._notice = (
-                f"There were no error bars: the others now have σ = {max(errors.values()):g}."
-            )
+        self._take(edits.with_entries(self.measurement, matrix, changes))
 
     def _on_paste(self, matrix: str, first: list[int], last: list[int], text: str) -> None:
         """A whole matrix, with or without headers, replaces this one. Anything else is a range."""
-        m, pasted = self.measurement, None
-        with suppress(InputError):
-            pasted = parse(text, quiet=True)
-        if pasted is None or pasted.n < m.n or (pasted.n > m.n and matrix == "sigma"):
-            super()._on_paste(matrix, first, last, text)
-            return
-        stated = {name: getattr(m, name) for name in pasted.assumed}
-        pasted = parse(text, quiet=True, **stated)
-        self._flags = []
-        if pasted.n > m.n:
-            self.measurement = pasted._replace(assumed=tuple(stated))
-            return
-        pasted = pasted.to(m.convention)
-        if matrix == "sigma":
-            self.measurement = m._replace(sigma=pasted.gamma)
-        elif pasted.sigma is not None or m.has_xp or pasted._standard.real or not m.dof:
-            sigma = m.sigma if pasted.sigma is None else pasted.sigma
-            self.measurement = m._replace(gamma=pasted.gamma, sigma=sigma)
+        if outcome := edits.with_matrix(self.measurement, matrix, text):
+            self._flags = []
+            self._take(outcome)
         else:
-            self.measurement = m._replace(gamma=pasted.gamma, sigma=None)
-            self._notice = "The old errors do not cover the new xp block, so they are set aside."
+            super()._on_paste(matrix, first, last, text)
 
-    def _summary(self) -> Summary:
+    def _on_inherit(self) -> None:
+        """The user says that the old error bars and convention hold for the new data."""
+        if self._inheriting is not None:
+            self.measurement = self._inheriting
+
+    def _take(self, outcome: edits.Outcome) -> None:
+        self.measurement = outcome.measurement
+        with self.hold_sync():
+            self._notice, self._inheriting = outcome.notice, outcome.inheriting
+            self._can_inherit = outcome.inheriting is not None
+
+    def summary(self) -> Summary:
         m = self.measurement
-        summary = m._summary()
+        summary = m.summary()
         if m.n <= 6:
             body = (
                 [name, *(f"{v:z.5g}" for v in row)]
-                for name, row in zip(m._rows, m.gamma, strict=True)
+                for name, row in zip(m.quadratures, m.gamma, strict=True)
             )
-            summary.table.extend([["", *m._rows], *body])
+            summary.table.extend([["", *m.quadratures], *body])
         return summary

@@ -1,58 +1,75 @@
 """The bipartitions as a Hasse diagram."""
 
-from typing import Any
+from typing import Any, Unpack
 
 import traitlets
 
-from ..core.display import Summary
-from ..core.errors import InputError
+from ..common.errors import InputError
+from ..common.summary import Summary
+from ..data.cuts import Cut, CutLike
+from ..data.measurement import same_data
+from ..render import payloads
+from ..render.assets import asset
 from ..results.certificate import Certificates
+from ..results.evidence import Evidence
 from ..results.scan import Scan
-from ..views import payloads
-from ..views.assets import asset
+from ..results.standing import evidence_of
+from ..results.verdict import Verdict, judge
 from .base import View, synced
-from .selection import CutTrait, Threshold, keep_selection
+from .traits import CutTrait, Options, ResultTrait, Threshold, kept_selection
+
+_METRICS = ("s0", "sigmas", "margin", "best_margin", "log_negativity")
+
+
+class _Options(Options, total=False):
+    selected: CutLike | None
+    colour_by: str
+    threshold: float
 
 
 class BipartitionLattice(View):
     """Every cut of a scan as a node, coloured by s₀. All parameters are settable and observable.
+
+    Only the certificate decides how a node looks: solid if the cut is certified above the
+    threshold, hollow if it is not, and a faint square if it has no certificate. Without error bars
+    the margin decides, as it does in the verdict.
 
     Parameters
     ----------
     scan : Scan
         Or None, to set one later.
     certificates : Certificates, optional
-        From `certify`, for colouring by significance. They are dropped when `scan` is set to one
-        of other data.
+        From `certify`. They are dropped when `scan` is set to one of other data.
     selected : str
         A cut; at first the weakest.
-    colour_by : {"s0", "sigmas", "margin", "log_negativity"}
-        Without error bars, margins stand in for the first two.
+    colour_by : {"s0", "sigmas", "margin", "best_margin", "log_negativity"}
+        Where the data have no such figure, the margin stands in.
     threshold : float
-        Where the colour scale breaks.
+        The significance, in σ, that a cut must exceed to be solid.
     """
 
+    def _resolve(self, cut: CutLike) -> Cut:
+        if self.scan is None:
+            raise InputError("There is no scan to select a cut from.")
+        return self.scan.cuts[self.scan.cuts.index(cut)]
+
     _esm = asset("lattice.js")
-    scan: Any = traitlets.Any()
-    certificates: Any = traitlets.Any()
-    selected = CutTrait().tag(sync=True)
-    colour_by = traitlets.Enum(["s0", "sigmas", "margin", "log_negativity"], "s0").tag(sync=True)
+    scan: ResultTrait[Scan | None] = ResultTrait(Scan, "cv.scan")
+    certificates: ResultTrait[Certificates | None] = ResultTrait(Certificates, "cv.certify(m)")
+    selected = CutTrait(_resolve).tag(sync=True)
+    colour_by = traitlets.Enum(_METRICS, "s0").tag(sync=True)
     threshold = Threshold().tag(sync=True)
     _data = synced()
+    _standing = synced()
 
     def __init__(
-        self, scan: Scan | None, certificates: Certificates | None = None, **traits: Any
+        self,
+        scan: Scan | None,
+        certificates: Certificates | None = None,
+        **traits: Unpack[_Options],
     ) -> None:
         super().__init__(**traits)
         self._configure(scan=scan, certificates=certificates, **traits)
-
-    @traitlets.validate("scan")
-    def _check_scan(self, proposal: Any) -> Any:
-        if not isinstance(proposal.value, Scan) and not (proposal.value is self.scan is None):
-            raise InputError(
-                f"Expected the result of cv.scan, not {type(proposal.value).__name__}."
-            )
-        return proposal.value
 
     @traitlets.validate("certificates")
     def _check_certificates(self, proposal: Any) -> Certificates | None:
@@ -60,23 +77,36 @@ class BipartitionLattice(View):
             raise InputError("certificates must be cv.certify(m) for the measurement of this scan.")
         return proposal.value
 
-    def _fits(self, certificates: object) -> bool:
-        if self.scan is None or not isinstance(certificates, Certificates):
-            return False
-        return certificates.measurement._same_data(self.scan.measurement)
+    def _fits(self, certificates: Certificates) -> bool:
+        return self.scan is not None and same_data(certificates.measurement, self.scan.measurement)
 
-    @traitlets.observe("scan", "certificates")
-    def _changed(self, _: Any) -> None:
-        if self.certificates is not None and not self._fits(self.certificates):
-            self.certificates = None
+    @traitlets.observe("scan")
+    def _show_scan(self, _: Any) -> None:
+        scan = self.scan
+        with self.hold_sync():
+            if self.certificates is not None and not self._fits(self.certificates):
+                self.certificates = None
+            self._data = None if scan is None else payloads.lattice(scan)
+            self._show_standing()
+            self.selected = (
+                None if scan is None else kept_selection(self.selected, scan.cuts, scan.weakest)
+            )
+
+    @traitlets.observe("certificates", "threshold")
+    def _show_standing(self, _: Any = None) -> None:
+        if (scan := self.scan) is None:
             return
-        self._data = payloads.lattice(self.scan, self.certificates)
-        keep_selection(self, self.scan.cuts, self.scan.weakest)
+        if not (linked := self._judged(scan)):
+            source = scan if self.certificates is None else self.certificates
+            evidence = evidence_of(source, self.threshold)
+        evidence, verdict = linked or (evidence, judge(evidence))
+        with self.hold_sync():
+            self._standing = payloads.lattice_standing(scan, evidence)
+            self._caption = payloads.caption(verdict, not linked)
 
-    def _resolve(self, cut: Any) -> Any:
-        if self.scan is None:
-            raise InputError("There is no scan to select a cut from.")
-        return self.scan.cuts[self.scan.cuts.index(cut)]
+    def _judged(self, scan: Scan) -> tuple[Evidence, Verdict] | None:
+        """The evidence and the verdict of the whole analysis, if this view is part of one."""
+        return None
 
-    def _summary(self) -> Summary:
-        return super()._summary() if self.scan is None else self.scan._summary()
+    def summary(self) -> Summary:
+        return super().summary() if self.scan is None else self.scan.summary()

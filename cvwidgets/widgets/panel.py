@@ -3,28 +3,35 @@
 import io
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
+from itertools import count
 from typing import Any
 
 import traitlets
 
-from ..core.errors import InputError
-from ..core.measurement import Measurement
+from ..analysis.scan import METHODS
+from ..analysis.stages import RECOVERIES
+from ..common.errors import InputError
+from ..data.description import convention_text
+from ..data.measurement import Measurement
+from ..data.suspicions import convention_warnings
 from ..io.cells import typed_number
 from ..io.loading import load
-from ..io.saving import dumps
-from ..results.analysis import Analysis
-from ..results.gme import GME
-from ..solver.analysing import RECOVERIES
-from ..solver.scanning import METHODS
-from ..views.assets import asset
-from ..views.report import page
+from ..io.saved.files import dumps
+from ..render import payloads
+from ..render.assets import asset
+from ..render.report import page
+from ..results.evaluated import Evaluated
 from .base import View, synced
-from .runner import Runner, Step
-from .selection import Threshold
+from .runner import Step
+from .session import Session
+from .traits import Threshold
+
+SETTINGS = ("method", "witnesses", "compare", "threshold")
 
 
 class Panel(View):
-    """It belongs to an `Explorer`, whose work its runner does."""
+    """A view of a session. Its own runner writes the exports; `witness` gives the one on show."""
 
     _esm = asset("panel.js")
     method = traitlets.Enum(RECOVERIES, "minimax").tag(sync=True)
@@ -34,20 +41,48 @@ class Panel(View):
     _verdict = synced()
     _reading = synced()
     _stopped = synced(False)
-    _live = synced(True)
 
-    def __init__(self, explorer: Any, background: bool | None) -> None:
-        self._explorer = explorer
+    def __init__(
+        self, session: Session, witness: Callable[[], Evaluated | None], background: bool | None
+    ) -> None:
+        self._session, self._witness = session, witness
+        # The page must hear of a second reading even if it reads like the first.
+        self._readings = count()
+        self._read: Measurement | None = None
         super().__init__(background)
-        self._exporter = Runner(self, background)
+        session.listen(self._show_settings, "inputs")
+        session.listen(self._show_verdict, "results")
+        session.listen(self._show_work, "status")
+        self.observe(lambda change: session.configure(**{change.name: change.new}), list(SETTINGS))
 
-    def _on_cancel(self) -> None:
-        self._stopped = self._runner.busy
+    def cancel(self) -> None:
+        """Stop the analysis and any export."""
         self._runner.cancel()
-        self._exporter.cancel()
+        self._session.cancel()
+
+    _on_cancel = cancel
 
     def _on_resume(self) -> None:
-        self._explorer._restart()
+        self._session.start()
+
+    def _show_settings(self) -> None:
+        settings = self._session.settings
+        with self.hold_sync():
+            for name in SETTINGS:
+                setattr(self, name, getattr(settings, name))
+            if self._session.measurement is not self._read:
+                self._reading = None
+
+    def _show_verdict(self) -> None:
+        analysis = self._session.analysis
+        with self.hold_sync():
+            self._stale = analysis is None
+            if analysis:
+                self._verdict = payloads.verdict(analysis)
+
+    def _show_work(self) -> None:
+        self._stopped = self._session.stopped
+        self._show_status(self._session.status)
 
     def _on_read(
         self, names: list[str], options: dict[str, str], buffers: list[memoryview]
@@ -58,25 +93,24 @@ class Panel(View):
             self._reading = {"ok": False, "lines": [str(error)]}
             return
         errors = "with error bars" if m.dof else "without error bars"
-        lines = [f"Read {m.source} as {m._convention_text}, {errors}.", *m._suspicions]
+        lines = [f"Read {m.source} as {convention_text(m)}, {errors}.", *convention_warnings(m)]
         if m.assumed:
             lines.append(f"Choose the {' and the '.join(m.assumed)} above: the data do not say.")
-        self._reading = {"ok": True, "lines": lines}
-        self._explorer.measurement = m
+        self._reading, self._read = {"ok": True, "lines": lines, "number": next(self._readings)}, m
+        self._session.load(m)
 
     def _on_export(self, kind: str, id: str) -> None:
-        analysis: Analysis | None = self._explorer._current
-        if analysis is None or (self._runner.busy and not analysis.complete):
+        analysis = self._session.analysis
+        if analysis is None or (self._session.busy and not analysis.complete):
             raise InputError(
                 "The results are not ready. Wait for them, or cancel to export a part."
             )
-        view = self._explorer.witness_explorer
+        witness = self._witness()
 
         def inequality() -> str:
-            if view._stale or view.selected is None:
+            if witness is None:
                 raise InputError("There is no witness to export.")
-            found = view.result if isinstance(view.result, GME) else view.result[view.selected]
-            return found.inequality().to_latex()
+            return replace(witness.inequality(), verdict=analysis.verdict).to_latex()
 
         writers: dict[str, tuple[str, Callable[[], str]]] = {
             "report": ("report.html", lambda: page(analysis)),
@@ -91,12 +125,11 @@ class Panel(View):
             data = write().encode()
             yield lambda: self.send({"id": id, "name": name}, [data])
 
-        self._exporter.start(job)
+        self._runner.start(job)
 
     def close(self) -> None:
-        """End any export too."""
-        if hasattr(self, "_exporter"):
-            self._exporter.cancel()
+        """End the session's work too."""
+        self._session.cancel()
         super().close()
 
 

@@ -2,23 +2,25 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
+from typing import Any, Unpack
 
 import ipywidgets
 import numpy as np
 import traitlets
 
 from .. import states
-from ..core.display import Summary
-from ..core.measurement import Measurement
-from ..results.sweep import Sweep
-from ..results.verdict import LEAST_MARGIN
-from ..solver.sweeping import sweep
-from ..views.assets import asset
+from ..analysis.sweep import sweep
+from ..common.summary import Summary
+from ..data.canonical import canonical
+from ..data.measurement import Measurement
+from ..render.assets import asset
+from ..results.evidence import LEAST_MARGIN
+from ..results.sweep import Sweep, bracket, merged
 from .base import View, box, refuse_unknown, synced, with_summary
-from .chart import Chart, symbol
 from .explorer import Explorer
-from .runner import Step
+from .runner import Job, Step
+from .scatter_card import ScatterCard, symbol
+from .traits import Options
 
 _STATES: dict[str, tuple[str, Callable[[int, float], Measurement]]] = {
     "ghz": ("GHZ", states.ghz),
@@ -84,6 +86,29 @@ class _Controls(View):
         if name in self._values:
             setattr(self._owner, name, value)
 
+    def disable(self, names: list[str]) -> None:
+        """Grey out the controls that have no effect."""
+        self._disabled = names
+
+    def work(self, job: Job) -> None:
+        """Start a job that ends by calling `answer`. The old answer fades until then."""
+        self._stale = True
+        self._runner.start(job)
+
+    def answer(self, text: str) -> None:
+        """Show a sentence under the form."""
+        self._answer, self._stale = text, False
+
+
+class _Options(Options, total=False):
+    modes: int
+    db: float
+    loss: float
+    sigma: float
+    seed: int
+    question: str
+    claim: str
+
 
 class Playground(ipywidgets.VBox):
     """Choose a state and an experiment, and watch the Explorer and a sweep follow.
@@ -114,14 +139,15 @@ class Playground(ipywidgets.VBox):
     claim = traitlets.Enum(list(_CLAIMS), "gme")
 
     def __init__(
-        self, state: str = "ghz", *, background: bool | None = None, **traits: Any
+        self, state: str = "ghz", *, background: bool | None = None, **traits: Unpack[_Options]
     ) -> None:
+        self.comm = None
         refuse_unknown(type(self), traits)
         super().__init__(state=state, **traits)
         self._result: Sweep | None = None
         self._form = _Controls(self, "Simulated experiment", _STATE_CONTROLS, background)
         self._asking = _Controls(self, "Sweep", _SWEEP_CONTROLS, background)
-        self._charts = {name: Chart(True, name == "samples", 220) for name in _QUESTIONS}
+        self._charts = {name: ScatterCard(True, name == "samples", 220) for name in _QUESTIONS}
         for chart in self._charts.values():
             chart.layout.flex = "none"
         self.explorer = Explorer(self._measure(), background=background)
@@ -144,11 +170,11 @@ class Playground(ipywidgets.VBox):
         return self._result
 
     def _measure(self) -> Measurement:
-        self._form._disabled = _UNUSED.get(self.state, [])
+        self._form.disable(_UNUSED.get(self.state, []))
         exact = self.exact
         if not self.sigma:
             return exact
-        return states.simulate(exact, self.sigma, xp=not exact._standard.real, seed=self.seed)
+        return states.simulate(exact, self.sigma, xp=not canonical(exact).xp_free, seed=self.seed)
 
     def _simulate(self, _: Any) -> None:
         self.explorer.measurement = self._measure()
@@ -158,8 +184,8 @@ class Playground(ipywidgets.VBox):
         pure, exact = _STATES[self.state][1](self.modes, self.db), self.exact
         claim = f"1-{pure.n // 2}|rest" if self.claim == "half" else self.claim
         name = _CLAIMS["1|rest" if pure.n == 2 else self.claim]
-        measure = partial(states.simulate, xp=not exact._standard.real, noise=False)
-        self._result, self._asking._stale = None, True
+        measure = partial(states.simulate, xp=not canonical(exact).xp_free, noise=False)
+        self._result = None
         self._frame.add_class("cv-stale")
 
         def make(value: float) -> Measurement:
@@ -173,13 +199,13 @@ class Playground(ipywidgets.VBox):
             values = np.linspace(0, 1, 21) if question == "loss" else np.logspace(1, 7, 25).round()
             result = sweep(make, values, claim)
             level = 5.0 if question == "samples" else 3.0 if sigma else LEAST_MARGIN
-            if (k := result._bracket(level)) is not None:
-                result = result._merged(
-                    sweep(make, np.linspace(values[k], values[k + 1], 7)[1:-1], claim)
+            if (k := bracket(result, level)) is not None:
+                result = merged(
+                    result, sweep(make, np.linspace(values[k], values[k + 1], 7)[1:-1], claim)
                 )
             yield partial(self._show, result, question, level, name)
 
-        self._asking._runner.start(job)
+        self._asking.work(job)
 
     def _show(self, result: Sweep, question: str, level: float, name: str) -> None:
         chart, crossing = self._charts[question], result.crossing(level)
@@ -193,7 +219,8 @@ class Playground(ipywidgets.VBox):
         else:
             count = float(f"{crossing:.2g}")
             answer = f"{name} needs about {count:,.0f} samples of each entry for {level:g} σ."
-        self._result, self._asking._answer, self._asking._stale = result, answer, False
+        self._result = result
+        self._asking.answer(answer)
         sigma = symbol("σ", "The significance, in standard deviations.")
         # Far above the level the curve says nothing new, and would flatten the crossing.
         shown = result.figures <= (10 * level if question == "samples" else np.inf)
@@ -218,8 +245,8 @@ class Playground(ipywidgets.VBox):
         super().close()
 
     def _repr_mimebundle_(self, **options: Any) -> Any:
-        facts = {name: str(value) for name, value in self._form._values.items()}
-        found = self.explorer._summary()
+        facts = {c["name"]: str(getattr(self, c["name"])) for c in _STATE_CONTROLS}
+        found = self.explorer.summary()
         summary = Summary(f"Playground (simulated): {found.title}", facts, found.notes)
         return with_summary(super()._repr_mimebundle_(**options), summary)
 

@@ -3,11 +3,12 @@
 import sys
 import time
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from threading import Condition, RLock, Thread, current_thread
 from typing import Any
 
-from ..core.errors import InputError, SolverError
-from ..core.progress import monitored
+from ..common.errors import InputError, SolverError
+from ..common.progress import monitored
 
 # Held for every change of widget state, whether it comes from the browser or from a worker.
 STATE = Condition(RLock())
@@ -17,6 +18,14 @@ _PAUSE_SECONDS = 0.1
 
 Step = Callable[[], None]
 Job = Callable[[], Iterable[Step]]
+
+
+@dataclass(frozen=True)
+class Status:
+    """What the work is at, as the page takes it, and why the last job failed."""
+
+    progress: dict[str, Any] | None = None
+    error: str = ""
 
 
 class _Superseded(BaseException):
@@ -38,14 +47,14 @@ def describe(error: Exception) -> str:
 
 
 class Runner:
-    """Runs one job at a time for a view, and keeps its `_progress` and `_error` traits.
+    """Runs one job at a time and hands each change of its status to `show`.
 
     A job computes, and yields steps that put its results on show. A step is carried out only if
     no newer job has been started since, so a late result never overwrites a newer one.
     """
 
-    def __init__(self, view: Any, background: bool | None) -> None:
-        self.view = view
+    def __init__(self, background: bool | None, show: Callable[[Status], None]) -> None:
+        self._show = show
         self.background = threads_reach_the_page() if background is None else background
         self.busy = False
         self._run = 0
@@ -56,7 +65,8 @@ class Runner:
         """Drop the work in progress, and begin this."""
         with STATE:
             self._run += 1
-            self.busy, self.view._error = True, ""
+            self.busy = True
+            self._show(Status())
             if not self.background:
                 self._work(job, self._run)
                 return
@@ -90,8 +100,9 @@ class Runner:
             with STATE:
                 STATE.wait_for(lambda: self._next is not None, _PAUSE_SECONDS)
 
-    def _idle(self) -> None:
-        self.busy, self.view._progress = False, None
+    def _idle(self, error: str = "") -> None:
+        self.busy = False
+        self._show(Status(None, error))
         STATE.notify_all()
 
     def _serve(self) -> None:
@@ -120,7 +131,7 @@ class Runner:
             if time.monotonic() >= due:
                 due = time.monotonic() + _PROGRESS_SECONDS
                 state = {"label": label, "done": done, "total": total}
-                carry_out(lambda: setattr(self.view, "_progress", state))
+                carry_out(lambda: self._show(Status(state)))
 
         message = ""
         try:
@@ -134,5 +145,4 @@ class Runner:
         finally:
             with STATE:
                 if run == self._run:
-                    self.view._error = message
-                    self._idle()
+                    self._idle(message)

@@ -1,29 +1,44 @@
 """A witness beside its primed form, cut by cut."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import traitlets
 
 from .. import examples
-from ..core.arrays import Array
-from ..core.cuts import Cut
-from ..core.display import Summary
-from ..core.errors import InputError
+from ..analysis.gme import gme
+from ..common.errors import InputError
+from ..common.summary import Summary
+from ..data.canonical import canonical
+from ..data.cuts import Cut, CutLike
+from ..data.measurement import same_data
+from ..render import payloads
+from ..render.assets import asset
+from ..results.certificate import Certificate, Certificates
+from ..results.evaluated import Evaluated
+from ..results.evidence import Evidence
 from ..results.gme import GME
 from ..results.recovery import Recovery
 from ..results.scan import Scan
+from ..results.standing import evidence_of
+from ..results.verdict import Verdict, judge
 from ..results.witness import Witness
-from ..solver.witnesses import gme
-from ..views import payloads
-from ..views.assets import asset
+from ..theory.matrices import Array
 from .base import synced
-from .editing import Changes, EditableView, edited
+from .grid import Changes, EditableView, edited
 from .runner import Step
-from .selection import CutTrait, Threshold, keep_selection
+from .traits import CutTrait, Options, ResultTrait, Threshold, kept_selection
 
 Matrices = dict[str, Array]
+
+
+class _Options(Options, total=False):
+    certificates: Certificate | Certificates | None
+    selected: CutLike | None
+    view: str
+    blend: float
+    threshold: float
 
 
 class WitnessExplorer(EditableView):
@@ -33,6 +48,8 @@ class WitnessExplorer(EditableView):
     ----------
     result : GME, Scan or Witness
         Settable and observable. A `GME` witness can be edited, and each edit replaces it.
+    certificates : Certificate or Certificates, optional
+        From `certify`, for the same data. Only they make a cut look passed in the strip.
     selected : str
         A cut; at first the weakest. Settable and observable.
     view : {"primed", "difference"}
@@ -43,19 +60,37 @@ class WitnessExplorer(EditableView):
         Whether to compute in a thread. By default, wherever the host can show the results.
     """
 
+    def _resolve(self, cut: CutLike) -> Cut:
+        result = self.result
+        if isinstance(result, GME | Scan):
+            return result.cuts[result.cuts.index(cut)]
+        if result is None or Cut(cut, result.cut.n) != result.cut:
+            raise InputError(f"There is no witness for {cut!r} here.")
+        return result.cut
+
     _esm = asset("witness.js")
-    result: Any = traitlets.Any()
-    selected = CutTrait().tag(sync=True)
+    result: ResultTrait[GME | Scan | Witness | None] = ResultTrait(
+        GME | Scan | Witness, "cv.gme, cv.scan or cv.witness"
+    )
+    certificates: ResultTrait[Certificate | Certificates | None] = ResultTrait(
+        Certificate | Certificates, "cv.certify"
+    )
+    selected = CutTrait(_resolve).tag(sync=True)
     view = traitlets.Enum(["primed", "difference"], "primed").tag(sync=True)
     blend = traitlets.Float(1.0, min=0.0, max=1.0).tag(sync=True)
     threshold = Threshold().tag(sync=True)
     _data = synced()
+    _standing = synced()
     _detail = synced()
     _draft = synced({})
     _empty = synced("No witness yet.")
 
     def __init__(
-        self, result: GME | Scan | Witness | None, *, background: bool | None = None, **traits: Any
+        self,
+        result: GME | Scan | Witness | None,
+        *,
+        background: bool | None = None,
+        **traits: Unpack[_Options],
     ) -> None:
         # What the user has made of the witness; None stands for the optimal one.
         self._own: Matrices | None = None
@@ -74,20 +109,15 @@ class WitnessExplorer(EditableView):
     def _on_preset(self) -> None:
         self._change(dict(zip("XP", examples.four_mode_witness(), strict=True)))
 
-    @traitlets.validate("result")
-    def _check_result(self, proposal: Any) -> Any:
-        if not isinstance(proposal.value, GME | Scan | Witness | None):
-            kind = type(proposal.value).__name__
-            raise InputError(f"Expected the result of cv.gme, cv.scan or cv.witness, not {kind}.")
-        return proposal.value
-
     @traitlets.observe("result")
     def _changed(self, _: Any) -> None:
         result = self.result
         if result is not self._computed:
             self._runner.cancel()
-            given = isinstance(result, GME) and result.method == "given"
-            self._own, self._past, self._future = _matrices(result) if given else None, [], []
+            own = (
+                _matrices(result) if isinstance(result, GME) and result.method == "given" else None
+            )
+            self._own, self._past, self._future = own, [], []
             self._history, self._flags = [False, False], []
         self._base = None if result is None else result.recovery
         with self.hold_sync():
@@ -97,41 +127,40 @@ class WitnessExplorer(EditableView):
                 self._empty = "No witness yet." if result is None else "One mode has no witness."
                 return
             self._data = payloads.witness(result, True, _resembles_example(result))
+            self._show_standing()
             before = self.selected
             if isinstance(result, Witness):
                 self.selected = result.cut
             else:
-                keep_selection(self, result.cuts, result.weakest)
+                self.selected = kept_selection(before, result.cuts, result.weakest)
             if self.selected == before:
                 self._show_detail()
 
     @traitlets.observe("selected")
     def _show_detail(self, _: Any = None) -> None:
-        self._detail = self.selected and payloads.detail(self.result, self.selected)
+        result, cut = self.result, self.selected
+        self._detail = None if result is None or cut is None else payloads.detail(result, cut)
 
-    def _resolve(self, cut: Any) -> Cut:
-        result = self.result
-        if isinstance(result, GME | Scan):
-            return result.cuts[result.cuts.index(cut)]
-        if result is None or Cut(cut, result.cut.n) != result.cut:
-            raise InputError(f"There is no witness for {cut!r} here.")
-        return result.cut
+    @traitlets.observe("certificates", "threshold")
+    def _show_standing(self, _: Any = None) -> None:
+        result, given = self.result, self.certificates
+        if result is None:
+            return
+        if not (linked := self._judged(result)):
+            fitting = (
+                given
+                if given is not None and same_data(given.measurement, result.measurement)
+                else result
+            )
+            evidence = evidence_of(fitting, self.threshold)
+        evidence, verdict = linked or (evidence, judge(evidence))
+        with self.hold_sync():
+            self._standing = payloads.witness_standing(result, evidence)
+            self._caption = payloads.caption(verdict, not linked)
 
-    def _outdate(self) -> None:
-        """The data have changed. Whatever is done here stays outdated until `_follow`."""
-        self._runner.cancel()
-        self._behind = self._stale = True
-
-    def _follow(self, result: GME | Scan) -> None:
-        """Show the results for new data, but keep a witness that the user has made."""
-        old, new = (self._base or result.recovery).measurement, result.measurement
-        self._behind = False
-        alike = (old._rows, old.has_xp) == (new._rows, new.has_xp)
-        if self._own and alike and isinstance(result, GME):
-            self._base = result.recovery
-            self._restore(self._own)
-        else:
-            self.result, self._stale = result, False
+    def _judged(self, result: GME | Scan | Evaluated) -> tuple[Evidence, Verdict] | None:
+        """The evidence and the verdict of the whole analysis, if this view is part of one."""
+        return None
 
     def _size(self) -> int:
         return len(next(iter(self._shown().values())))
@@ -173,8 +202,8 @@ class WitnessExplorer(EditableView):
         self._computed = result
         self.result = result
 
-    def _summary(self) -> Summary:
-        return super()._summary() if self.result is None else self.result._summary()
+    def summary(self) -> Summary:
+        return super().summary() if self.result is None else self.result.summary()
 
 
 def _matrices(result: GME) -> Matrices:
@@ -183,7 +212,7 @@ def _matrices(result: GME) -> Matrices:
 
 def _resembles_example(result: GME | Scan | Witness) -> bool:
     """Whether these are the paper's data, edited or not."""
-    data = result.measurement._standard
-    if not isinstance(result, GME) or data.n != 4 or not data.real:
+    data = canonical(result.measurement)
+    if not isinstance(result, GME) or data.n != 4 or not data.xp_free:
         return False
     return bool(np.abs(data.gamma - examples.four_mode().gamma).max() < 0.3)

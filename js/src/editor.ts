@@ -5,7 +5,7 @@ import { Grid } from "./grid/grid";
 import { type Matrix, type Position, picture } from "./grid/matrix";
 import { type Child, div, fill, html } from "./lib/dom";
 import { fixed, largestSize, significant } from "./lib/format";
-import { type Busy, heading, progressBar, status, tabs } from "./lib/inputs";
+import { type Busy, button, heading, progressBar, status, tabs } from "./lib/inputs";
 import { bytes, floats, type Host, widget } from "./lib/model";
 import { saveButtons } from "./lib/saving";
 import { typeset } from "./lib/symbols";
@@ -16,6 +16,8 @@ interface State extends Editable, Busy {
   view: View;
   selected: Position;
   _notice: string;
+  /** Whether new data could take the error bars and the convention of the old ones. */
+  _can_inherit: boolean;
   _data: {
     rows: string[];
     labels: string[];
@@ -45,12 +47,19 @@ function build(host: Host<State>): void {
   });
   const [tabRow, showTab] = tabs("View", VIEWS, (view) => host.set("view", view as View));
   const [badge, readout, footer] = [status("cv-badge"), status(), div("cv-note")];
-  const save = saveButtons("matrix", () => picture([grid.matrix], 1, host.get("_data").convention));
+  const save = saveButtons(host, "matrix", () => picture([grid.matrix], 1, ""));
+  const notice = status("cv-warning");
+  const inherit = button(
+    "Keep the old error bars and convention",
+    "Say that they hold for these numbers too",
+    () => host.send("inherit"),
+  );
   host.root.append(
     heading("Covariance matrix", badge, div("cv-tools", save)),
     div("cv-toolbar", tabRow, div("cv-tools", grid.viewport.buttons, historyButtons(host))),
     grid.element,
     readout,
+    notice,
     footer,
     progressBar(host),
   );
@@ -100,7 +109,7 @@ function build(host: Host<State>): void {
       recovered: recovery?.summary,
       deviation: `γ* − γ°${unit}. ${recovery?.summary ?? ""}`,
     };
-    fill(footer, ...typeset(host.get("_notice") || (hints[view] ?? "")));
+    fill(footer, ...typeset(hints[view] ?? ""));
     showEntry();
   }
 
@@ -127,7 +136,11 @@ function build(host: Host<State>): void {
     fill(readout, ...parts, flagNotice(flag));
   }
 
-  host.watch(["_data", "_recovery", "_flags", "_notice", "view"], showMatrix);
+  host.watch(["_data", "_recovery", "_flags", "view"], showMatrix);
+  host.watch(["_notice", "_can_inherit"], () => {
+    notice.hidden = !host.get("_notice");
+    fill(notice, ...typeset(host.get("_notice")), " ", host.get("_can_inherit") && inherit);
+  });
   host.watch(["selected"], () => {
     if (String(host.get("selected")) !== String(grid.active)) grid.select(host.get("selected"));
     showEntry();

@@ -7,35 +7,39 @@ import { type CutData, Cuts } from "./lib/cuts";
 import { type Child, caption, div, fill, html, setAttributes, svg } from "./lib/dom";
 import { extent, fixed } from "./lib/format";
 import { field, heading, menu, setOptions, status, thresholdField } from "./lib/inputs";
-import { floats, type Host, widget } from "./lib/model";
+import type { Standing } from "./lib/marks";
+import { bytes, floats, type Host, widget } from "./lib/model";
 import { type Picture, saveButtons } from "./lib/saving";
 import { typeset } from "./lib/symbols";
 
-type Metric = "s0" | "sigmas" | "margin" | "log_negativity";
+type Metric = "s0" | "sigmas" | "margin" | "best_margin" | "log_negativity";
+type Metrics = Partial<Record<Metric, DataView>>;
 
 interface State {
   selected: string | null;
   colour_by: Metric;
   threshold: number;
   _data: CutData & {
-    metrics: Partial<Record<Metric, DataView>>;
-    /** Margins up to this could come from rounding. */
-    marginFloor: number;
+    metrics: Metrics;
     exhaustive: boolean;
     summary: string;
     convention: string;
+  };
+  /** What the verdict rests on. */
+  _standing: Standing & {
+    metrics: Metrics;
+    weakest: string | null;
+    marker: string;
+    exact: boolean;
   };
 }
 
 /** For each metric: its name, its decimals, and what a reader must know about it. */
 const METRICS: Record<Metric, [string, number, string]> = {
-  s0: ["s₀", 2, "s₀ is the paper's figure, not a significance: claims rest on the certified σ."],
-  sigmas: [
-    "certified σ",
-    2,
-    "Certified σ assumes independent Gaussian errors of the stated size. Grey cuts have no certificate.",
-  ],
+  s0: ["s₀", 2, "Colour is the paper's s₀, which is not a significance."],
+  sigmas: ["significance in σ", 2, "Grey cuts have no significance."],
   margin: ["margin", 4, "The margin 1 − G/B takes no account of errors."],
+  best_margin: ["best margin", 4, "The verdict rests on it: local squeezing does not change it."],
   log_negativity: [
     "log. negativity",
     3,
@@ -53,8 +57,18 @@ function build(host: Host<State>): void {
     [...metrics]
       .filter(([, values]) => !Number.isNaN(values[cut]))
       .map(([name, values]) => [METRICS[name][0], fixed(values[cut], METRICS[name][1])]);
+  const stands = (cut: number): string => {
+    const { names, cuts } = host.get("_standing");
+    return names[cuts.getUint8(cut)];
+  };
   const describe = (cut: number): Child[] => [
-    html("b", {}, cuts.short(cut), cut === diagram.weakest && cuts.count > 1 && " (weakest)"),
+    html(
+      "b",
+      {},
+      cuts.short(cut),
+      cut === diagram.weakest && cuts.count > 1 && ` (${host.get("_standing").marker})`,
+    ),
+    html("span", { class: "cv-standing" }, ...typeset(stands(cut))),
     cuts.named(cut) && html("span", {}, cuts.named(cut)),
     ...figures(cut).map(([name, text]) =>
       html(
@@ -69,7 +83,8 @@ function build(host: Host<State>): void {
     diagram.select(cut);
     host.set("selected", cuts.label(cut));
   };
-  const spoken = (cut: number): string => `${cuts.short(cut)}: ${figures(cut).join("; ")}`;
+  const spoken = (cut: number): string =>
+    `${cuts.short(cut)}: ${stands(cut)}; ${figures(cut).join("; ")}`;
   const diagram: Diagram = new Diagram(host.signal, { choose, describe, spoken });
 
   const colours = menu("Colour by", [], (value) => host.set("colour_by", value as Metric));
@@ -88,9 +103,9 @@ function build(host: Host<State>): void {
     ...LEGEND,
     class: "cv-legend cv-result",
     role: "img",
-    "aria-label": "Colour scale",
+    "aria-label": "Colour scale and marks",
   });
-  const tools = div("cv-tools", saveButtons("lattice", draw));
+  const tools = div("cv-tools", saveButtons(host, "lattice", draw));
   const body = div(
     "",
     div("cv-toolbar", field("Colour", colours), threshold, finder),
@@ -125,58 +140,63 @@ function build(host: Host<State>): void {
     const [width, height] = [scene.layout.width * scene.zoom, scene.layout.height * scene.zoom];
     const nodes = svg("g");
     for (let cut = 0; cut < cuts.count; cut++) nodes.append(scene.node(cut));
-    const { summary, convention } = host.get("_data");
     const parts = [
       ...scene.backdrop(),
       nodes,
-      ...(weakest < 0 ? [] : [scene.pointer(weakest)]),
+      ...(weakest < 0 ? [] : [scene.pointer(weakest, host.get("_standing").marker)]),
       svg("g", { transform: `translate(10 ${height})` }, key()),
-      caption(10, height + 50, `${summary}; ${convention}`, { "text-anchor": "start" }),
+      caption(10, height + 56, host.get("_data").summary, { "text-anchor": "start" }),
     ];
-    return { width, height: height + 60, parts };
+    return { width, height: height + 62, parts };
   }
 
-  function showData(): void {
-    const data = host.get("_data");
-    cuts = new Cuts(data);
-    metrics = new Map(
-      Object.entries(data.metrics).map(([name, view]) => [name as Metric, floats(view)]),
-    );
+  function showMetrics(): void {
+    const given = { ...host.get("_data").metrics, ...host.get("_standing").metrics };
+    const names = (Object.keys(METRICS) as Metric[]).filter((name) => given[name]);
+    metrics = new Map(names.map((name) => [name, floats(given[name] as DataView)]));
     setOptions(
       colours,
-      [...metrics.keys()].map((name) => [name, METRICS[name][0]]),
+      names.map((name) => [name, METRICS[name][0]]),
     );
-    summary.textContent = data.summary;
   }
 
   let shown: State["_data"] | undefined;
   function showColours(): void {
-    const data = host.get("_data");
+    const [data, standing] = [host.get("_data"), host.get("_standing")];
     body.hidden = tools.hidden = !data?.sides.byteLength;
     note.textContent = "No scan yet.";
-    if (!data) return;
-    if (data !== shown) showData();
-    shown = data;
+    if (!data || !standing) return;
+    const listed = data === shown ? cuts : new Cuts(data);
+    // The two traits can arrive one after the other.
+    if (listed.count !== standing.cuts.byteLength) return;
+    [cuts, shown, summary.textContent] = [listed, data, data.summary];
+    showMetrics();
     metric = metrics.has(host.get("colour_by")) ? host.get("colour_by") : "margin";
     const values = metrics.get(metric) ?? new Float64Array();
-    const inSigmas = metric === "s0" || metric === "sigmas";
-    const bar = inSigmas ? host.get("threshold") : data.marginFloor;
     const [least, most] = extent(values);
-    const scale = new Scale(Math.min(0, Number(least.toFixed(4))), bar, Math.max(bar, most));
-    key = () =>
-      legend(
-        scale,
-        METRICS[metric][0],
-        inSigmas || bar > 2e-3 ? fixed(bar, 3).replace(/\.?0+$/, "") : "0",
-      );
-    [colours.value, threshold.hidden] = [metric, !inSigmas];
-    diagram.show({ cuts, values, scale, places: METRICS[metric][1] });
+    // The scale reaches the threshold at least, so that noise does not span all of it.
+    const inSigmas = metric === "s0" || metric === "sigmas";
+    const top = Number.isFinite(most)
+      ? Math.max(most, inSigmas ? host.get("threshold") : 0.01)
+      : most;
+    const scale = new Scale(Math.min(0, Number(least.toFixed(4))), top);
+    key = () => legend(scale, METRICS[metric][0], standing.names, standing.marker);
+    [colours.value, threshold.hidden] = [metric, standing.exact || !host.get("_live")];
+    diagram.show({
+      cuts,
+      values,
+      standing: bytes(standing.cuts),
+      scale,
+      places: METRICS[metric][1],
+      weakest: cuts.find(standing.weakest ?? ""),
+      marker: standing.marker,
+    });
     fill(legendBox, key());
     const partial =
       !data.exhaustive &&
       html("b", {}, "Not exhaustive: nothing follows about the cuts not shown. ");
     const text = cuts.count
-      ? `${METRICS[metric][2]} Convention: ${data.convention}.`
+      ? `${METRICS[metric][2]} Only ${standing.exact ? "the best margin" : "a certificate"} makes a cut solid. Convention: ${data.convention}.`
       : "One mode has no bipartitions.";
     fill(note, partial, ...typeset(text));
     showSelection();
@@ -189,7 +209,7 @@ function build(host: Host<State>): void {
     fill(readout, ...(cut < 0 ? ["Click a cut, or use the arrow keys."] : describe(cut)));
   }
 
-  host.watch(["_data", "colour_by", "threshold"], showColours);
+  host.watch(["_data", "_standing", "colour_by", "threshold"], showColours);
   host.watch(["selected"], showSelection);
 }
 

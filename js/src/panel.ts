@@ -2,7 +2,7 @@
 
 import { div, fill, html } from "./lib/dom";
 import { type Busy, button, field, menu, progressBar, status, thresholdField } from "./lib/inputs";
-import { type Host, widget } from "./lib/model";
+import { type Host, warning, widget } from "./lib/model";
 import { typeset } from "./lib/symbols";
 import { exporter } from "./panel/exporter";
 import { type Importing, importer } from "./panel/importer";
@@ -13,8 +13,6 @@ interface State extends Busy, Importing {
   compare: string | null;
   threshold: number;
   _stopped: boolean;
-  /** A report has the verdict but no controls. */
-  _live: boolean;
   _verdict: {
     level: string;
     headline: string;
@@ -22,6 +20,7 @@ interface State extends Busy, Importing {
     warnings: string[];
     notes: string[];
     context: string;
+    source: string;
     hasSigma: boolean;
     complete: boolean;
     /** Two recoveries side by side: a caption, and rows under a header. */
@@ -78,7 +77,7 @@ function settings(host: Host<State>): HTMLElement[] {
 }
 
 function build(host: Host<State>): void {
-  const [headline, context] = [status("cv-headline"), div("cv-muted")];
+  const [headline, context] = [status("cv-headline"), div("cv-muted cv-context")];
   const [claims, remarks, comparison] = [
     html("ul", { class: "cv-claims" }),
     div(""),
@@ -99,7 +98,7 @@ function build(host: Host<State>): void {
     verdictBox.style.minHeight = verdict?.complete ? "" : `${verdictBox.offsetHeight}px`;
     host.root.dataset.level = verdict?.level ?? "pending";
     fill(headline, ...typeset(verdict?.headline ?? "No verdict yet"));
-    context.textContent = verdict?.context ?? "";
+    context.textContent = [verdict?.context, verdict?.source].filter(Boolean).join(" · ");
     const items = (verdict?.claims ?? []).map(({ name, status, evidence }) => {
       const waiting = status === "not tested" && !verdict?.complete;
       return html(
@@ -115,9 +114,7 @@ function build(host: Host<State>): void {
       );
     });
     fill(claims, ...items);
-    const warnings = (verdict?.warnings ?? []).map((text) =>
-      div("cv-warning", "⚠ ", ...typeset(text)),
-    );
+    const warnings = (verdict?.warnings ?? []).map(warning);
     fill(remarks, ...warnings, div("cv-note", ...typeset(verdict?.notes.join(" ") ?? "")));
     const [title, rows] = verdict?.comparison ?? ["", []];
     const columns = (rows[0] ?? []).map((_, k) =>

@@ -48,10 +48,8 @@ const [, cuts, witnesses] = Object.entries({ panel, lattice, witness }).map(([na
   widget.render({ model, el: document.getElementById(name) ?? document.body });
   return model;
 });
-for (const name of ["selected", "threshold"]) {
-  cuts.on(`change:${name}`, () => witnesses.set(name, cuts.get(name)));
-  witnesses.on(`change:${name}`, () => cuts.set(name, witnesses.get(name)));
-}
+cuts.on("change:selected", () => witnesses.set("selected", cuts.get("selected")));
+witnesses.on("change:selected", () => cuts.set("selected", witnesses.get("selected")));
 const showDetail = (): void =>
   witnesses.set("_detail", page.details[String(witnesses.get("selected"))] ?? null);
 witnesses.on("change:selected", showDetail);

@@ -7,6 +7,7 @@ import { type CutData, Cuts } from "./lib/cuts";
 import { div, fill, html } from "./lib/dom";
 import { fixed, largestSize } from "./lib/format";
 import { type Busy, button, heading, progressBar, status, tabs } from "./lib/inputs";
+import type { Standing } from "./lib/marks";
 import { bytes, floats, type Host, widget } from "./lib/model";
 import { saveButtons } from "./lib/saving";
 import { symbol, typeset } from "./lib/symbols";
@@ -38,7 +39,6 @@ interface State extends Editable, Busy {
         scores: DataView;
         limiting: DataView;
         hasSigma: boolean;
-        marginFloor: number;
         title: string;
         marker: string;
         summary: string;
@@ -47,6 +47,7 @@ interface State extends Editable, Busy {
         preset: boolean;
       })
     | null;
+  _standing: Standing | null;
   _empty: string;
 }
 
@@ -125,7 +126,7 @@ function build(host: Host<State>): void {
   const editing = div("cv-tools cv-editing", optimise, preset, historyButtons(host));
   const shown = (): Matrix[] =>
     pairs.filter((p) => !p.element.hidden).flatMap((p) => p.grids.map((g) => g.matrix));
-  const save = saveButtons("witness", () => {
+  const save = saveButtons(host, "witness", () => {
     const [data, detail] = [host.get("_data"), host.get("_detail")];
     const figure = detail ? fixed(floats(detail.score)[0], data?.hasSigma ? 2 : 4) : "";
     return picture(
@@ -154,26 +155,26 @@ function build(host: Host<State>): void {
     strip.select(cuts?.find(host.get("selected") ?? "") ?? -1);
   }
 
-  host.watch(["_data", "_empty", "threshold"], () => {
-    const data = host.get("_data");
+  host.watch(["_data", "_standing", "_empty", "threshold"], () => {
+    const [data, standing] = [host.get("_data"), host.get("_standing")];
     body.hidden = !data;
     head.children[0].textContent = data?.title ?? "Witness";
     fill(summary, ...typeset(data?.summary ?? ""));
     fill(note, ...typeset(data?.note ?? host.get("_empty")));
-    if (!data) return;
+    if (!data || standing?.cuts.byteLength !== data.limiting.byteLength) return;
     cuts = new Cuts(data);
     [editing.hidden, preset.hidden, strip.element.hidden] = [
       !data.editable,
       !data.preset,
       cuts.count < 2,
     ];
-    const [name, places, bar] = data.hasSigma
-      ? ["s₀", 2, host.get("threshold")]
-      : ["margin", 4, data.marginFloor];
+    const [name, places, bar] = data.hasSigma ? ["s₀", 2, host.get("threshold")] : ["margin", 4, 0];
     strip.show({
       cuts,
       values: floats(data.scores),
       limiting: bytes(data.limiting),
+      standing: bytes(standing.cuts),
+      names: standing.names,
       name,
       places,
       bar,

@@ -1,4 +1,5 @@
 import json
+from xml.etree import ElementTree
 
 import numpy as np
 from playwright.sync_api import expect
@@ -103,7 +104,7 @@ def test_loading_and_exporting(lab, tmp_path, four):
     assert saved(button(page, "CSV table")).startswith(b"cut,s0")
     assert rb"\geq" in saved(button(page, "Inequality"))
     assert b"<!doctype html>" in saved(button(page, "HTML report"))
-    assert json.loads(saved(button(page, "Analysis")))["version"] == 1
+    assert json.loads(saved(button(page, "Analysis")))["version"] == 2
 
 
 def test_dark_theme_and_a_narrow_column(lab):
@@ -135,3 +136,61 @@ def test_the_playground_follows_its_sliders(lab):
     page.get_by_role("slider", name="Loss").focus()
     press(page, "End")
     expect(page.locator(".cv-headline")).to_have_text("Entanglement is not shown at 3 σ")
+
+
+def test_the_lattice_the_strip_and_the_chart_agree_with_the_verdict(lab):
+    lab.show(
+        "w = cv.Explorer(cv.states.simulate(cv.states.werner_wolf(), 0.01, xp=False, seed=0)); w"
+    )
+    page = lab.page
+    expect(page.locator(".cv-headline")).to_contain_text("Entangled across 1 of 7 cuts")
+    assert lab.python("[w.scan['12|34'].s0 < 3, int((w.scan.s0 > 3).sum())]") == [True, 4]
+    expect(page.locator('.cv-lattice [data-standing="2"]')).to_have_attribute("data-cut", "12|34")
+    expect(page.locator('.cv-lattice [data-standing="1"]')).to_have_count(6)
+    expect(page.locator(".cv-strip [data-standing]")).to_have_attribute("data-standing", "1")
+    until(lab, "[len(mark.x) for mark in w._parts[-1].cuts.by_standing] == [0, 6, 1]")
+
+
+def test_every_picture_carries_the_verdict(lab):
+    lab.show("w = cv.Explorer(cv.Measurement(0.8 * m.gamma, m.sigma)); w")
+    page = lab.page
+    expect(page.locator(".cv-headline")).to_contain_text("no claim is made")
+    lab.python(code="w.wait()")
+    expect(page.locator('[data-standing="2"]')).to_have_count(0)
+    for view in ("editor", "lattice", "witness"):
+        picture = ElementTree.fromstring(saved(button(page.locator(f".cv-{view}"), "SVG")))
+        words = " ".join("".join(picture.itertext()).split())
+        assert "so no claim is made" in words and "Warning: No physical state fits" in words
+
+
+def test_a_new_matrix_inherits_no_error_bars_unless_asked(lab, tmp_path):
+    lab.show("w = cv.Explorer(m); w")
+    page = lab.page
+    np.savetxt(tmp_path / "err.csv", np.full((2, 2), 0.01))
+    button(page, "Load data").click()
+    page.get_by_label("Error file", exact=True).set_input_files(tmp_path / "err.csv")
+    page.get_by_label("Vacuum variance", exact=True).select_option("1")
+    page.get_by_label("Matrix text").fill("1.5 0\n0 1.5")
+    expect(page.locator(".cv-reading")).to_contain_text("with error bars")
+    page.get_by_label("Matrix text").fill("2.5 0\n0 2.5")
+    expect(page.locator(".cv-reading")).to_contain_text("without error bars")
+    assert lab.python("[w.measurement.dof, w.measurement.assumed]") == [0, ["vacuum"]]
+    button(page, "Use them again").click()
+    until(
+        lab, "(w.measurement.dof, w.measurement.vacuum, w.measurement.gamma[0, 0]) == (3, 1, 2.5)"
+    )
+    lab.python(code="w.editor.undo()")
+    expect(page.locator(".cv-reading")).to_be_empty()
+
+    lab.python(code="w.measurement = m")
+    expect(page.locator(".cv-headline")).to_have_text(GME)
+    text = lab.python("str(cv.states.ghz(4, 1).gamma.tolist())")
+    page.evaluate("text => navigator.clipboard.writeText(text)", text)
+    cell(page.locator(".cv-editor"), 0, 0).click()
+    press(page, "Control+v")
+    expect(page.locator(".cv-headline")).to_contain_text("if the matrix is exact")
+    expect(page.locator(".cv-context")).to_contain_text("pasted text")
+    button(page, "Keep the old error bars and convention").click()
+    expect(page.locator(".cv-context")).to_contain_text(
+        "error bars and convention taken from Gerke"
+    )

@@ -1,4 +1,3 @@
-import re
 from xml.etree import ElementTree
 
 from playwright.sync_api import expect
@@ -22,7 +21,7 @@ def test_hover_click_keys_and_finding(lab):
     press(page, "ArrowRight", "ArrowRight")
     until(lab, "w.selected == '3|124'")
     press(page, "w")
-    expect(page.locator(".cv-readout")).to_contain_text("14|23 (weakest)")
+    expect(page.locator(".cv-readout")).to_contain_text("14|23 (lowest s₀)")
     page.get_by_label("Find a cut").fill("4,2|1,3")
     until(lab, "w.selected == '13|24'")
     page.get_by_label("Find a cut").fill("19|2")
@@ -32,32 +31,39 @@ def test_hover_click_keys_and_finding(lab):
     expect(node(page, "2|134")).to_have_attribute("aria-selected", "true")
 
 
-def test_threshold_changes_shape_as_well_as_colour(lab):
-    lab.show("w = cv.BipartitionLattice(cv.scan(m), cv.certify(m)); w")
+def test_only_the_certificate_makes_a_cut_solid(lab):
+    lab.show("w = cv.BipartitionLattice(cv.scan(m)); w")
     page = lab.page
-    expect(colour(page, "14|23")).to_have_attribute("d", re.compile("a"))
-    page.get_by_role("spinbutton").fill("10")
+    expect(page.locator('[data-standing="0"]')).to_have_count(7)
+    expect(page.locator(".cv-banner")).to_contain_text("No claim is made")
+    lab.python(code="w.certificates = cv.certify(m)")
+    expect(page.locator('[data-standing="2"]')).to_have_count(7)
+    before = colour(page, "14|23").get_attribute("fill")
+    # Its s₀ is 8.93 and its significance 6.00 σ.
+    page.get_by_role("spinbutton").fill("7")
     press(page, "Enter")
-    expect(colour(page, "14|23")).to_have_attribute("d", re.compile("h"))
-    expect(colour(page, "1|234")).to_have_attribute("d", re.compile("a"))
+    expect(colour(page, "14|23")).to_have_attribute("fill", "none")
+    expect(colour(page, "14|23")).to_have_attribute("stroke", before)
+    expect(page.locator('[data-standing="2"]')).to_have_count(6)
     for metric, figure in (("sigmas", "6.00"), ("margin", "0.2557"), ("log_negativity", "0.713")):
         page.get_by_label("Colour by").select_option(metric)
         expect(node(page, "14|23")).to_contain_text(figure)
-    until(lab, "(w.threshold, w.colour_by) == (10, 'log_negativity')")
-    assert "14|23" in "".join(ElementTree.fromstring(saved(button(page, "SVG"))).itertext())
+    until(lab, "(w.threshold, w.colour_by) == (7, 'log_negativity')")
+    words = "".join(ElementTree.fromstring(saved(button(page, "SVG"))).itertext())
+    assert "14|23" in words and "Entangled across 6 of 7 cuts" in words and "Gerke" in words
     assert saved(button(page, "PNG")).startswith(b"\x89PNG")
 
 
 def test_every_size(lab):
     lab.show("w = cv.BipartitionLattice(cv.scan(cv.states.vacuum(1))); w")
     page = lab.page
-    expect(page.locator(".cv-note")).to_have_text("One mode has no bipartitions.")
+    expect(page.locator(".cv-lattice > .cv-note")).to_have_text("One mode has no bipartitions.")
     for n, count in ((2, 1), (10, 511)):
         lab.python(code=f"w.scan = cv.scan(cv.states.comb({n}))")
         expect(page.locator("[data-cut]")).to_have_count(count)
     expect(page.get_by_label("Colour by")).to_have_value("margin")
     lab.python(code="w.scan = cv.scan(cv.states.comb(40), cuts='single')")
-    expect(page.locator(".cv-note")).to_contain_text("Not exhaustive")
+    expect(page.locator(".cv-lattice > .cv-note")).to_contain_text("Not exhaustive")
     lab.python(code="w.scan = cv.scan(lab_like(16, 0))")
     expect(page.locator(".cv-heading")).to_contain_text("32,767")
     page.get_by_label("Find a cut").fill("1-7,16")

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import lapack
 
-from ...core.arrays import Array
+from ...theory.matrices import Array
 
 
 class Anderson:

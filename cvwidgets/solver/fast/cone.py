@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core.arrays import Array, dagger
+from ...theory.matrices import Array, dagger
 
 
 def negative_part(matrix: Array) -> Array:

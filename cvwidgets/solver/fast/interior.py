@@ -1,5 +1,9 @@
 """Recovery of a few modes by a primal-dual interior-point method.
 
+    minimise s, or χ² = Σ u²,  subject to  γ° + σ∘u + (i/2)J ⪰ 0  and  |u| ≤ s  (the paper's Eq. 5)
+
+u holds each independent entry's deviation from the measured γ°, in units of its error σ.
+
 Mehrotra's predictor and corrector with Nesterov–Todd scaling. Each variable is one matrix entry,
 so the Newton system has a closed form. The work per step grows as n⁶, but a dozen steps give
 eight digits whatever the squeezing or the spread of σ.
@@ -9,9 +13,9 @@ import math
 
 import numpy as np
 
-from ...core.arrays import Array, dagger, hermitian, lowest_eigenvalue, rounding
-from ...core.progress import pulse
-from ...core.standard import Standard
+from ...common.progress import checkpoint
+from ...data.canonical import CanonicalData
+from ...theory.matrices import Array, dagger, hermitian, lowest_eigenvalue, rounding
 from ..answers import Breakdown, Fit
 from ..entries import Entries
 from .linear import factorise
@@ -20,12 +24,12 @@ _STEPS = 80
 _GAP = 1e-9
 
 
-def minimax(data: Standard) -> Fit:
+def minimax(data: CanonicalData) -> Fit:
     """The least largest deviation."""
     return _Path(data, None).follow()
 
 
-def least_squares(data: Standard, box: float) -> Fit:
+def least_squares(data: CanonicalData, box: float) -> Fit:
     """The least χ² with no entry further than `box` σ."""
     return _Path(data, box).follow()
 
@@ -36,10 +40,10 @@ class _Path:
     W and y are the duals of the two conditions.
     """
 
-    def __init__(self, data: Standard, box: float | None) -> None:
+    def __init__(self, data: CanonicalData, box: float | None) -> None:
         self.entries = entries = Entries(data.scale)
         self.sigma, self.free = entries.pack(data.scale), box is None
-        self.H = data.gamma + data.K
+        self.H = data.H
         diagonal = np.diag(data.scale)
         if not diagonal.all():
             # Fixed entries can leave no strictly physical matrix. Rounding's worth of room does.
@@ -63,7 +67,7 @@ class _Path:
     def follow(self) -> Fit:
         steps = 0
         while (steps := steps + 1) < _STEPS:
-            pulse()
+            checkpoint()
             gap = np.vdot(self.W, self.S).real + np.vdot(self.y, self.slack)
             if gap <= _GAP * (self.s if self.free else self.u @ self.u) and self.unmet < 1e-9:
                 break

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg import lapack
 
-from ...core.arrays import Array
+from ...theory.matrices import Array
 from ..answers import Breakdown
 
 

@@ -1,5 +1,7 @@
 """The eigenvector witness of many cuts at once, from matrix products alone.
 
+    minimise v†(γ + (i/2)J_I)v over unit vectors v, for each cut I    (the paper's Eq. 10)
+
 Write the partial transpose as H = [[X, M], [M†, P]], in the eigenbases of X and P, which all cuts
 share. Its lowest eigenvalue is the λ below both spectra at which C = (X − λ)^−½ M (P − λ)^−½ has
 largest singular value 1. Repeated squaring of C C† gives that singular vector, and the Rayleigh
@@ -9,35 +11,35 @@ cheaper than `eigh`. A cut for which this proves no isolated lowest eigenvalue g
 
 import numpy as np
 
-from ...core.arrays import Array, dagger
-from ...core.eigenwitness import DEGENERATE, eigenwitness
-from ...core.evaluation import bounds
-from ...core.standard import Standard
+from ...data.canonical import CanonicalData
+from ...theory.bounds import bounds
+from ...theory.eigenwitness import DEGENERATE, eigenwitness
+from ...theory.matrices import Array, dagger
 
 # How often C C† is squared in each round. Most cuts are done before the last rounds.
 _SQUARINGS = (6, 8, 10, 12, 14, 14, 14)
 
 
-def eigenfigures(data: Standard, sides: Array) -> Array:
+def eigenfigures(data: CanonicalData, sides: Array) -> Array:
     """B, G and σ(Z) of the eigenvector witness for each cut; shape (3, cuts)."""
     n, weights = data.n, data.scale**2
     with np.errstate(all="ignore"):
         v, proved = _lowest_vectors(data, sides)
     power, overlap = np.abs(v) ** 2, v[:, :n].conj() * v[:, n:]
-    overlap = overlap if data.real else overlap.imag
+    overlap = overlap if data.xp_free else overlap.imag
     variance = ((power @ weights) * power).sum(axis=1)
-    if not data.real:
+    if not data.xp_free:
         variance = (variance + ((v**2 @ weights) * v.conj() ** 2).sum(axis=1).real) / 2
     B = np.abs((overlap * sides).sum(axis=1)) + np.abs((overlap * ~sides).sum(axis=1))
     G = ((v @ data.gamma) * v.conj()).sum(axis=1).real
     result = np.array([B, G, np.sqrt(np.maximum(variance, 0))])
     for k in np.flatnonzero(~proved):
-        Z = eigenwitness(data, sides[k])[0]
-        result[:, k] = bounds(Z, sides[k : k + 1])[0], np.vdot(Z, data.gamma), data.spread(Z)
+        Z = eigenwitness(data.gamma, sides[k])[0]
+        result[:, k] = bounds(Z, sides[k : k + 1])[0], np.vdot(Z, data.gamma), data.witness_error(Z)
     return result
 
 
-def _lowest_vectors(data: Standard, sides: Array) -> tuple[Array, Array]:
+def _lowest_vectors(data: CanonicalData, sides: Array) -> tuple[Array, Array]:
     """The lowest eigenvector for each cut, and whether it is proved accurate and unique."""
     n, gamma = data.n, data.gamma
     (x, U), (p, V) = np.linalg.eigh(gamma[:n, :n]), np.linalg.eigh(gamma[n:, n:])

@@ -1,5 +1,9 @@
 """Optimal witnesses by Newton's method on Z alone.
 
+    maximise s₀ = (B(Z) − Tr Zγ)/σ(Z), or the margin 1 − Tr Zγ/B(Z), over Z ⪰ 0
+
+B is the least bound over the partitions, and s₀ is the paper's Eq. 12; see `theory.bounds`.
+
 With error bars, the largest B(Z) − Tr Zγ − σ(Z)²/2 is s₀²/2. Without them, the largest
 B(Z) − (Tr Zγ)²/2 gives the margin. B is smooth where Z ≻ 0, so the barrier μ log det Z is all that
 is needed; over many partitions, their minimum gets a logarithmic barrier too. The gradient of B is
@@ -10,12 +14,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.arrays import Array, hermitian
-from ...core.evaluation import bounds, unlinked
-from ...core.progress import pulse
-from ...core.proofs import Mixture
-from ...core.standard import Standard
-from ...core.symplectic import real_part
+from ...common.progress import checkpoint
+from ...data.canonical import CanonicalData
+from ...data.mixture import Mixture, repaired, upper_bound
+from ...theory.bounds import bounds, unlinked
+from ...theory.matrices import Array, hermitian
+from ...theory.symplectic import without_xp
 from ..answers import Breakdown, Separation
 from ..entries import Entries
 from .linear import factorise
@@ -35,7 +39,7 @@ class _Point:
     forms: Williamson
 
 
-def separate(data: Standard, partitions: Array) -> Separation:
+def separate(data: CanonicalData, partitions: Array) -> Separation:
     """Maximise s₀, or without error bars the margin, against all of `partitions` at once."""
     return _Barrier(data, partitions).follow()
 
@@ -53,10 +57,10 @@ def _soft_minimum(B: Array, mu: float) -> tuple[float, Array]:
 
 
 class _Barrier:
-    def __init__(self, data: Standard, partitions: Array) -> None:
+    def __init__(self, data: CanonicalData, partitions: Array) -> None:
         self.data, self.partitions = data, partitions
         pattern = np.ones_like(data.gamma)
-        self.entries = entries = Entries(real_part(pattern) if data.real else pattern)
+        self.entries = entries = Entries(without_xp(pattern) if data.xp_free else pattern)
         self.linear = entries.gradient(data.gamma)
         if data.sigma is None:
             self.quadratic, self.linear = np.outer(self.linear, self.linear), 0 * self.linear
@@ -78,7 +82,7 @@ class _Barrier:
 
     def at(self, z: Array) -> _Point:
         Z = self.entries.unpack(z)
-        return _Point(z, Z, np.linalg.cholesky(Z), Williamson(Z * self.masks, self.data.real))
+        return _Point(z, Z, np.linalg.cholesky(Z), Williamson(Z * self.masks, self.data.xp_free))
 
     def merit(self, point: _Point) -> float:
         cost = point.z @ (self.linear + self.quadratic @ point.z / 2)
@@ -89,7 +93,7 @@ class _Barrier:
         best: tuple[float, Separation] | None = None
         polished = 0
         for _ in range(_STEPS):
-            pulse()
+            checkpoint()
             try:
                 newton, tangent, decrement = self.directions()
                 if decrement > 1:
@@ -181,8 +185,10 @@ class _Barrier:
         weights = _soft_minimum(point.forms.F, self.mu)[1]
         change = None if data.sigma is None else data.scale**2 * point.Z
         mixture = Mixture(self.partitions[self.kept], weights, point.forms.states(), change)
-        proof = mixture._repaired(data)
+        proof = repaired(mixture, data)
         B, G = point.forms.F.min(), np.vdot(point.Z, data.gamma)
-        lower = 1 - G / B if data.sigma is None else max(B - G, 0) / (data.spread(point.Z) or 1)
-        gap = np.inf if proof is None else proof._ceiling(data) - lower
+        lower = (
+            1 - G / B if data.sigma is None else max(B - G, 0) / (data.witness_error(point.Z) or 1)
+        )
+        gap = np.inf if proof is None else upper_bound(proof, data) - lower
         return gap / self.tolerance(lower), Separation(point.Z, mixture)

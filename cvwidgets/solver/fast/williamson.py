@@ -9,8 +9,8 @@ from functools import cache
 
 import numpy as np
 
-from ...core.arrays import Array, dagger
-from ...core.symplectic import commutator, real_part
+from ...theory.matrices import Array, dagger
+from ...theory.symplectic import commutator, without_xp
 from ..entries import Entries
 
 _BATCH_VALUES = 2**16
@@ -25,10 +25,10 @@ def _pairs(n: int) -> tuple[Array, Array, Array]:
 class Williamson:
     """The decomposition of each matrix in a stack of shape (count, 2n, 2n)."""
 
-    def __init__(self, stack: Array, real: bool) -> None:
-        n, self.real = stack.shape[-1] // 2, real
+    def __init__(self, stack: Array, xp_free: bool) -> None:
+        n, self.xp_free = stack.shape[-1] // 2, xp_free
         root = np.linalg.cholesky(stack)
-        if real:
+        if xp_free:
             x, p = root[:, :n, :n], root[:, n:, n:]
             left, self.z, right = np.linalg.svd(dagger(x) @ p)
             vectors = np.concatenate([p @ dagger(right), x @ left], axis=1) / np.sqrt(2)
@@ -44,14 +44,14 @@ class Williamson:
     def states(self) -> Array:
         """∇F for each matrix."""
         states = (self.u @ dagger(self.u)).real
-        return real_part(states) if self.real else states
+        return without_xp(states) if self.xp_free else states
 
     def curvature(self, entries: Entries, weights: Array, masks: Array) -> Array:
         """−Σ_k weights_k ∇²F_k, where matrix k depends only on the entries of `masks[k]`."""
         n = self.z.shape[1]
         a, b, repeats = _pairs(n)
         rows, cols = entries.rows, entries.cols
-        factor = entries.count / 2 * (np.where(rows < n, 1, -1) if self.real else 1)
+        factor = entries.count / 2 * (np.where(rows < n, 1, -1) if self.xp_free else 1)
         strength = np.sqrt(weights[:, None] * repeats / (self.z[:, a] + self.z[:, b]))
         total = np.zeros((len(entries), len(entries)))
         step = max(1, _BATCH_VALUES // (len(a) * len(entries)))

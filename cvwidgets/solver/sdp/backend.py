@@ -9,8 +9,8 @@ import cvxopt
 import numpy as np
 import picos
 
-from ...core.arrays import Array, dagger
-from ...core.progress import pulse
+from ...common.progress import checkpoint
+from ...theory.matrices import Array, dagger
 from ..answers import Breakdown
 from ..entries import Entries
 
@@ -31,7 +31,7 @@ def _own_options() -> Iterator[None]:
 
 def solve(problem: Any, retry: bool) -> None:
     """Solve in place. A retry trades speed and digits for a sturdier linear solver."""
-    pulse()
+    checkpoint()
     tolerance = 1e-7 if retry else 1e-8
     try:
         with _own_options():
@@ -59,33 +59,33 @@ def value(item: Any) -> Array:
     return np.array(item, dtype=float)
 
 
-def embed(matrix: Array, real: bool) -> Array:
+def embed(matrix: Array, xp_free: bool) -> Array:
     """A Hermitian matrix as a real symmetric one with the same eigenvalues (the paper's Eq. 3)."""
-    if real:
+    if xp_free:
         return matrix.real
     return np.block([[matrix.real, -matrix.imag], [matrix.imag, matrix.real]])
 
 
-def dual(constraint: Any, real: bool, congruence: Array | None = None) -> Array:
+def dual(constraint: Any, xp_free: bool, congruence: Array | None = None) -> Array:
     """The Hermitian dual of a constraint on an embedded matrix."""
     W = np.atleast_2d(value(constraint.dual))
-    if not real:
+    if not xp_free:
         k = len(W) // 2
         W = W[:k, :k] + W[k:, k:] + 1j * (W[k:, :k] - W[:k, k:])
     return W if congruence is None else dagger(congruence) @ W @ congruence
 
 
-def spread(
-    x: Any, entries: Entries, scale: Array | float, real: bool, congruence: Array | None = None
+def as_matrix(
+    x: Any, entries: Entries, scale: Array | float, xp_free: bool, congruence: Array | None = None
 ) -> Any:
     """The embedded symmetric matrix whose entries are scale · x, under T · T† if T is given."""
-    size = entries.size * (1 if real else 2)
+    size = entries.size * (1 if xp_free else 2)
     values = np.broadcast_to(scale, len(entries))
     if congruence is not None:
         matrices = (
             congruence @ entries.unpack(row) @ dagger(congruence) for row in np.diag(values)
         )
-        basis = cvxopt.matrix(np.array([embed(m, real).ravel() for m in matrices]).T)
+        basis = cvxopt.matrix(np.array([embed(m, xp_free).ravel() for m in matrices]).T)
     else:
         offsets = np.arange(0, size, entries.size)[:, None]
         rows, cols = entries.rows + offsets, entries.cols + offsets

@@ -1,6 +1,8 @@
 """Recovery as semidefinite programs (Shchukin and van Loock, Eqs. 2 to 5).
 
-The variables are (γ − γ°)/σ, one for each independent entry.
+    minimise s, or χ² = Σ u²,  subject to  γ° + σ∘u + (i/2)J ⪰ 0  and  |u| ≤ s
+
+The variables u = (γ − γ°)/σ are the deviations of the independent entries from the measured γ°.
 """
 
 import math
@@ -9,8 +11,8 @@ from typing import Any
 import numpy as np
 import picos
 
-from ...core.arrays import Array, dagger
-from ...core.standard import Standard
+from ...data.canonical import CanonicalData
+from ...theory.matrices import Array, dagger
 from ..answers import Fit
 from ..entries import Entries
 from . import backend
@@ -23,9 +25,9 @@ class _Model:
     and tiny violations need.
     """
 
-    def __init__(self, data: Standard, retry: bool) -> None:
+    def __init__(self, data: CanonicalData, retry: bool) -> None:
         self.data, self.retry, self.entries = data, retry, Entries(data.scale)
-        H = data.gamma + data.K
+        H = data.H
         values, vectors = np.linalg.eigh(H)
         reach = np.abs(vectors[:, 0]) @ data.scale @ np.abs(vectors[:, 0])
         self.unit = -values[0] / max(reach, 1e-6 * data.scale.max())
@@ -34,9 +36,9 @@ class _Model:
         if self.T is not None:
             H = self.T @ H @ dagger(self.T)
         self.u = picos.RealVariable("u", len(self.entries))
-        moved = backend.spread(self.u, self.entries, self.step, data.real, self.T)
+        moved = backend.as_matrix(self.u, self.entries, self.step, data.xp_free, self.T)
         self.problem = picos.Problem()
-        self.physical = self.problem.add_constraint(moved + backend.embed(H, data.real) >> 0)
+        self.physical = self.problem.add_constraint(moved + backend.embed(H, data.xp_free) >> 0)
 
     def within(self, bound: Any) -> None:
         self.problem.add_list_of_constraints([self.u <= bound, self.u >= -bound])
@@ -45,17 +47,17 @@ class _Model:
         self.problem.set_objective("min", objective)
         backend.solve(self.problem, self.retry)
         change = self.entries.unpack(self.step * backend.value(self.u.value).ravel())
-        return change, backend.dual(self.physical, self.data.real, self.T)
+        return change, backend.dual(self.physical, self.data.xp_free, self.T)
 
 
-def minimax(data: Standard, retry: bool) -> Fit:
+def minimax(data: CanonicalData, retry: bool) -> Fit:
     """The least largest deviation."""
     model, s = _Model(data, retry), picos.RealVariable("s")
     model.within(s)
     return Fit(*model.minimise(s))
 
 
-def least_squares(data: Standard, box: float, retry: bool) -> Fit:
+def least_squares(data: CanonicalData, box: float, retry: bool) -> Fit:
     """The least χ² with no entry further than `box` σ."""
     model, norm = _Model(data, retry), picos.RealVariable("norm")
     if math.isfinite(box):
@@ -66,18 +68,18 @@ def least_squares(data: Standard, box: float, retry: bool) -> Fit:
     return Fit(change, W * 2 * model.unit * math.sqrt(data.chi2(change)))
 
 
-def obstruction(data: Standard) -> tuple[float, Array]:
+def obstruction(data: CanonicalData) -> tuple[float, Array]:
     """The best lowest eigenvalue of γ + K that the free entries allow, and its dual.
 
     The free entries may grow to a thousand times the largest measured one.
     """
     entries, size = Entries(data.scale), np.abs(data.gamma).max() + 0.5
     u, t = picos.RealVariable("u", len(entries)), picos.RealVariable("t")
-    H = backend.embed(data.gamma + data.K, data.real)
+    H = backend.embed(data.H, data.xp_free)
     problem = picos.Problem()
-    moved = backend.spread(u, entries, size, data.real)
+    moved = backend.as_matrix(u, entries, size, data.xp_free)
     physical = problem.add_constraint(moved + H - t * picos.Constant(np.eye(len(H))) >> 0)
     problem.add_list_of_constraints([u <= 1e3, u >= -1e3])
     problem.set_objective("max", t)
     backend.solve(problem, retry=True)
-    return float(backend.value(t.value)), backend.dual(physical, data.real)
+    return float(backend.value(t.value)), backend.dual(physical, data.xp_free)

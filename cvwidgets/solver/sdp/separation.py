@@ -1,5 +1,8 @@
 """Optimal witnesses as the duals of a distance to the (bi)separable matrices.
 
+    minimise ‖(Γ − γ)/σ‖ over (bi)separable Γ,    or without error bars t with tγ (bi)separable
+
+The first optimum is the largest s₀ (the paper's Eq. 12), and the second gives the margin 1 − 1/t.
 Γ is a mixture of states that are separable across the given partitions exactly when
 Γ ⪰ Σ_k D_k, where D_k is block diagonal over partition k, D_k + λ_k K ⪰ 0 and Σ λ_k = 1
 (Hyllus and Eisert, New J. Phys. 8, 51). The dual of the first condition is the witness.
@@ -10,16 +13,16 @@ from typing import Any
 import numpy as np
 import picos
 
-from ...core.arrays import Array
-from ...core.proofs import Mixture
-from ...core.standard import Standard
-from ...core.symplectic import commutator, quadratures, real_part
+from ...data.canonical import CanonicalData
+from ...data.mixture import Mixture
+from ...theory.matrices import Array
+from ...theory.symplectic import commutator, quadratures, without_xp
 from ..answers import Separation
 from ..entries import Entries
 from . import backend
 
 
-def separate(data: Standard, partitions: Array, retry: bool) -> Separation:
+def separate(data: CanonicalData, partitions: Array, retry: bool) -> Separation:
     """Maximise s₀, or without error bars the margin. A retry whitens the main condition by γ."""
     problem = picos.Problem()
     weights = picos.RealVariable("weights", len(partitions))
@@ -33,7 +36,7 @@ def separate(data: Standard, partitions: Array, retry: bool) -> Separation:
         for k, partition in enumerate(partitions)
         for group in np.unique(partition)
     ]
-    total = picos.sum([backend.spread(x, entries, 1.0, True, T) for _, x, entries in blocks])
+    total = picos.sum([backend.as_matrix(x, entries, 1.0, True, T) for _, x, entries in blocks])
     size = picos.RealVariable("size")
     if data.sigma is None:
         above = problem.add_constraint(size * gamma - total >> 0)
@@ -42,7 +45,9 @@ def separate(data: Standard, partitions: Array, retry: bool) -> Separation:
         step = free.pack(data.scale) / np.sqrt(free.count)
         step = step * (0.1 / step.max() if retry else 1)
         u = picos.RealVariable("u", len(free))
-        above = problem.add_constraint(gamma + backend.spread(u, free, step, True, T) - total >> 0)
+        above = problem.add_constraint(
+            gamma + backend.as_matrix(u, free, step, True, T) - total >> 0
+        )
         problem.add_constraint(abs(u) <= size)
     problem.set_objective("min", size)
     backend.solve(problem, retry)
@@ -56,15 +61,15 @@ def separate(data: Standard, partitions: Array, retry: bool) -> Separation:
 
 
 def _block(
-    problem: Any, data: Standard, modes: Array, weight: Any, name: str
+    problem: Any, data: CanonicalData, modes: Array, weight: Any, name: str
 ) -> tuple[Any, Entries]:
     """Add one group's variables and their physicality; return them and their place in γ."""
     local = np.ones((2 * len(modes),) * 2)
-    local = real_part(local) if data.real else local
+    local = without_xp(local) if data.xp_free else local
     pattern, rows = np.zeros_like(data.gamma), quadratures(modes, data.n)
     pattern[np.ix_(rows, rows)] = local
     entries = Entries(local)
     x = picos.RealVariable(name, len(entries))
-    K = picos.Constant(backend.embed(commutator(len(modes), data.real), data.real))
-    problem.add_constraint(backend.spread(x, entries, 1.0, data.real) + weight * K >> 0)
+    K = picos.Constant(backend.embed(commutator(len(modes), data.xp_free), data.xp_free))
+    problem.add_constraint(backend.as_matrix(x, entries, 1.0, data.xp_free) + weight * K >> 0)
     return x, Entries(pattern)

@@ -1,7 +1,7 @@
 /** The lattice on screen: drawing, hovering, and selection by mouse and keys. */
 
 import type { Scale } from "../lib/colour";
-import { type Cuts, lowest } from "../lib/cuts";
+import type { Cuts } from "../lib/cuts";
 import { type Child, clamp, div, fill, html, setAttributes, svg, uniqueId } from "../lib/dom";
 import { Viewport } from "../lib/viewport";
 import { Layout } from "./layout";
@@ -10,8 +10,12 @@ import { FEW, Scene } from "./scene";
 export interface Content {
   cuts: Cuts;
   values: Float64Array;
+  standing: Uint8Array;
   scale: Scale;
   places: number;
+  weakest: number;
+  /** What the weakest cut is called. */
+  marker: string;
 }
 
 export interface Callbacks {
@@ -68,7 +72,7 @@ export class Diagram {
 
   show(content: Content): void {
     this.content = content;
-    this.weakest = lowest(content.values);
+    this.weakest = content.weakest;
     this.draw();
   }
 
@@ -109,11 +113,11 @@ export class Diagram {
   private draw(): void {
     const { content, viewport } = this;
     if (!content) return;
-    const { cuts, values, scale, places } = content;
+    const { cuts, values, standing, scale, places } = content;
     const same = this.scene?.cuts === cuts && this.scene.layout.width === viewport.width;
     const layout = same && this.scene ? this.scene.layout : new Layout(cuts, viewport.width);
     viewport.limit(72 / layout.pitch);
-    const scene = new Scene(cuts, layout, viewport.zoom, values, scale, places);
+    const scene = new Scene(cuts, layout, viewport.zoom, values, standing, scale, places);
     this.scene = scene;
     const size = { width: layout.width * scene.zoom, height: layout.height * scene.zoom };
     viewport.resize(size.width, size.height, Math.ceil(layout.height) + 1);
@@ -158,7 +162,8 @@ export class Diagram {
     const ring = valid && svg("path", { class: "cv-selected", d: scene.outline(selected, 3) });
     // On the canvas the ring stands in for the node, so that screen readers have one to read.
     if (ring && scene.cuts.count > FEW) this.option(ring, selected);
-    fill(this.marks, ring, scene && weakest >= 0 && scene.cuts.count > 1 && scene.pointer(weakest));
+    const flagged = scene && weakest >= 0 && scene.cuts.count > 1;
+    fill(this.marks, ring, flagged && scene.pointer(weakest, this.content?.marker ?? ""));
     fill(this.lit);
     const { element } = this.viewport;
     element.querySelector("[aria-selected]")?.removeAttribute("aria-selected");

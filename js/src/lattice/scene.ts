@@ -4,17 +4,11 @@ import type { Scale } from "../lib/colour";
 import { type Cuts, runs } from "../lib/cuts";
 import { caption, svg } from "../lib/dom";
 import { fixed } from "../lib/format";
-import { disc, round, square } from "../lib/shapes";
+import { disc, mark, NOT_SHOWN, outline, round, SHOWN, type Shape } from "../lib/marks";
 import { type Layout, MARGIN } from "./layout";
 
 /** Up to this many cuts are SVG elements, with all their edges. */
 export const FEW = 600;
-
-interface Shape {
-  d: string;
-  fill: string;
-  opacity?: number;
-}
 
 export class Scene {
   readonly radius: number;
@@ -26,6 +20,7 @@ export class Scene {
     readonly layout: Layout,
     readonly zoom: number,
     readonly values: Float64Array,
+    readonly standing: Uint8Array,
     readonly scale: Scale,
     readonly places: number,
   ) {
@@ -39,19 +34,17 @@ export class Scene {
     return [x * this.zoom, y * this.zoom - 7 * this.text];
   }
 
-  /** A disc above the threshold and a square below it, so that colour is not the only sign. */
   outline(cut: number, grow = 0): string {
-    const [x, y] = this.centre(cut);
-    const below = this.values[cut] <= this.scale.bar;
-    return below ? square(x, y, this.radius * 0.9 + grow) : disc(x, y, this.radius + grow);
+    return outline(this.standing[cut], ...this.centre(cut), this.radius + grow);
   }
 
   /** Modes run clockwise from the top. Those of the smaller side are solid. */
   private shapes(cut: number): Shape[] {
     const { cuts, radius } = this;
     const [x, y] = this.centre(cut);
-    const { fill, ink } = this.scale.paint(this.values[cut]);
-    const shapes: Shape[] = [{ d: this.outline(cut), fill }];
+    const paint = this.scale.paint(this.values[cut]);
+    const ink = this.standing[cut] === SHOWN ? paint.ink : "currentColor";
+    const shapes = [mark(this.standing[cut], x, y, radius, paint.fill)];
     const on = (mode: number, r: number): [number, number] => {
       const angle = (2 * Math.PI * (mode - 1)) / cuts.n;
       return [round(x + r * Math.sin(angle)), round(y - r * Math.cos(angle))];
@@ -72,7 +65,8 @@ export class Scene {
       const wedge = ([from, to]: [number, number]): string =>
         `M${on(from - 0.45, outer)}A${outer} ${outer} 0 0 1 ${on(to + 0.45, outer)}` +
         `L${on(to + 0.45, inner)}A${inner} ${inner} 0 0 0 ${on(from - 0.45, inner)}z`;
-      shapes.push({ d: runs(cuts.side(cut)).map(wedge).join(""), fill: ink, opacity: 0.9 });
+      const opacity = this.standing[cut] === SHOWN ? 0.9 : 0.45;
+      shapes.push({ d: runs(cuts.side(cut)).map(wedge).join(""), fill: ink, opacity });
     }
     return shapes;
   }
@@ -95,7 +89,8 @@ export class Scene {
         "font-weight": k ? 400 : 600,
       }),
     );
-    return svg("g", {}, ...this.shapes(cut).map((shape) => svg("path", { ...shape })), ...lines);
+    const paths = this.shapes(cut).map((shape) => svg("path", { ...shape }));
+    return svg("g", { "data-standing": this.standing[cut] }, ...paths, ...lines);
   }
 
   /** Edges stop short of the nodes and their text, where there is room to. */
@@ -145,15 +140,11 @@ export class Scene {
   }
 
   /** A flag on the weakest cut. */
-  pointer(cut: number): SVGElement {
+  pointer(cut: number, name: string): SVGElement {
     const [x, y] = this.centre(cut);
     const tip = this.radius * 0.75 + 1;
     const d = `M${round(x + tip)} ${round(y - tip)}l3 -11l8 8z`;
-    return svg(
-      "path",
-      { class: "cv-weakest cv-halo", d, fill: "#d6336c" },
-      svg("title", {}, "The weakest cut"),
-    );
+    return svg("path", { class: "cv-weakest cv-halo", d, fill: "#d6336c" }, svg("title", {}, name));
   }
 
   /** Paint the part of the plane that the canvas shows. */
@@ -174,15 +165,26 @@ export class Scene {
         const [x, y] = this.centre(cut);
         if (x < left - reach || x > left + width + reach) continue;
         if (radius < 3) {
-          // Too small for a shape to show: cuts below the threshold get a gap around them instead.
-          const half = this.values[cut] > this.scale.bar ? reach / 2 : reach / 3;
+          // Too small for a ring to show: a cut that is not shown is a dot with a gap around it.
+          const standing = this.standing[cut];
+          const half = reach / (standing === NOT_SHOWN ? 5 : 2);
+          context.globalAlpha = standing === SHOWN || standing === NOT_SHOWN ? 1 : 0.3;
           context.fillStyle = this.scale.paint(this.values[cut]).fill;
           context.fillRect(x - half, y - half, 2 * half, 2 * half);
           continue;
         }
-        for (const { d, fill, opacity = 1 } of this.shapes(cut)) {
-          Object.assign(context, { fillStyle: fill, globalAlpha: opacity });
-          context.fill(new Path2D(d));
+        for (const { d, fill, stroke, opacity = 1, "stroke-width": lineWidth } of this.shapes(
+          cut,
+        )) {
+          const fillStyle = fill === "currentColor" ? ink : fill;
+          Object.assign(context, {
+            fillStyle,
+            strokeStyle: stroke,
+            lineWidth,
+            globalAlpha: opacity,
+          });
+          if (stroke) context.stroke(new Path2D(d));
+          else context.fill(new Path2D(d));
         }
         Object.assign(context, { fillStyle: ink, globalAlpha: 1 });
         for (const [k, text] of this.captions(cut).entries())

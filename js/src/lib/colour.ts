@@ -4,15 +4,11 @@ type Rgb = [number, number, number];
 
 const BLUE: Rgb = [44, 123, 206];
 const ORANGE: Rgb = [226, 120, 36];
-const ABOVE: Rgb[] = [
-  [176, 226, 216],
-  [72, 166, 200],
-  [38, 86, 170],
-];
-const BELOW: Rgb[] = [
-  [248, 214, 160],
-  [236, 156, 72],
-  [190, 84, 24],
+/** From amber to blue it grows steadily darker, so its order survives colour blindness and grey print. */
+const STOPS: Rgb[] = [
+  [234, 176, 62],
+  [70, 160, 168],
+  [52, 92, 190],
 ];
 
 /** A translucent tint, so that it suits a light and a dark background alike. */
@@ -38,21 +34,19 @@ function ramp(stops: Rgb[]): Paint[] {
   });
 }
 
-export const RAMPS = { above: ramp(ABOVE), below: ramp(BELOW) };
-const UNKNOWN: Paint = { fill: "rgba(128,128,128,0.28)", ink: "#808080" };
+export const RAMP = ramp(STOPS);
+const UNKNOWN: Paint = { fill: "rgb(150,150,150)", ink: "#14202b" };
 
-/** Two ramps that break at `bar`. */
+/** One ramp from `least` to `most`. It has no break: colour never says that a cut has passed. */
 export class Scale {
   constructor(
     readonly least: number,
-    readonly bar: number,
     readonly most: number,
   ) {}
 
   paint(value: number): Paint {
     if (Number.isNaN(value)) return UNKNOWN;
-    const above = value > this.bar;
-    const share = (value - this.bar) / ((above ? this.most : this.least) - this.bar);
-    return RAMPS[above ? "above" : "below"][Math.round(64 * Math.min(1, Math.abs(share) || 0))];
+    const share = (value - this.least) / (this.most - this.least);
+    return RAMP[Math.round(64 * Math.max(0, Math.min(1, share || 0)))];
   }
 }

@@ -1,6 +1,6 @@
 /** The link to Python, and the frame that every widget shares. */
 
-import { div, fill, setAttributes } from "./dom";
+import { div, fill, html, setAttributes } from "./dom";
 import { typeset } from "./symbols";
 
 /** The part of the anywidget model that we use. The report supplies its own. */
@@ -16,6 +16,13 @@ export interface Model {
 export interface Shared {
   _stale: boolean;
   _error: string;
+  /** False in a report, which has no kernel. */
+  _live: boolean;
+  /** The verdict, for pictures; and for the page too, if the view stands alone. */
+  _caption: {
+    lines: string[];
+    banner: { headline: string; warnings: string[]; source: string } | null;
+  } | null;
 }
 
 /** One view of a model whose traits are `State`. */
@@ -69,6 +76,10 @@ export interface Widget {
   render(context: { model: Model; el: HTMLElement }): () => void;
 }
 
+export function warning(text: string): HTMLElement {
+  return div("cv-warning", "⚠ ", ...typeset(text));
+}
+
 export function widget<State>(
   name: string,
   label: string,
@@ -88,7 +99,19 @@ export function widget<State>(
       build(host);
       const error = div("cv-error");
       error.setAttribute("role", "alert");
-      root.append(error);
+      const banner = div("cv-banner cv-result");
+      root.append(banner, error);
+      host.watch(["_caption"], () => {
+        const told = host.get("_caption")?.banner;
+        banner.hidden = !told;
+        if (!told) return;
+        const line = div(
+          "cv-note",
+          html("b", {}, ...typeset(told.headline)),
+          `. Data: ${told.source}.`,
+        );
+        fill(banner, line, ...told.warnings.map(warning));
+      });
       host.watch(["_error"], () => fill(error, ...typeset(host.get("_error"))));
       host.watch(["_stale"], () => root.classList.toggle("cv-stale", host.get("_stale")));
       return () => host.end();

@@ -1,7 +1,8 @@
 /** Save a picture as SVG or PNG. Pictures are black on white whatever the theme: they go in papers. */
 
-import { div, html, svg } from "./dom";
+import { caption, div, html, svg } from "./dom";
 import { button } from "./inputs";
+import type { Host } from "./model";
 
 export interface Picture {
   width: number;
@@ -38,7 +39,33 @@ async function asPng(picture: Picture): Promise<Blob | null> {
   return new Promise((resolve) => canvas.toBlob(resolve));
 }
 
-export function saveButtons(name: string, draw: () => Picture): HTMLElement {
+/** Break a text at its spaces, and inside a word only if that is too long for a line. */
+function wrapped(text: string, columns: number): string[] {
+  return text.match(new RegExp(`\\S.{0,${columns - 1}}(?=\\s|$)|\\S{${columns}}`, "gu")) ?? [];
+}
+
+/** No picture leaves without its verdict, its warnings and the source of its data. */
+function captioned({ width, height, parts }: Picture, lines: string[]): Picture {
+  const wide = Math.max(width, 420);
+  const rows = lines.flatMap((line, k) =>
+    wrapped(line, Math.floor((wide - 20) / 5.9)).map((text) => ({ text, first: !k })),
+  );
+  const texts = rows.map(({ text, first }, k) =>
+    caption(10, height + 12 + 14 * k, `${text} `, {
+      "text-anchor": "start",
+      "font-weight": first ? 700 : 400,
+    }),
+  );
+  return { width: wide, height: height + 14 * rows.length + 8, parts: [...parts, ...texts] };
+}
+
+export function saveButtons(host: Host<object>, name: string, picture: () => Picture): HTMLElement {
+  const draw = (): Picture => {
+    const outdated = host.get("_stale")
+      ? ["Outdated: the data or settings have changed since."]
+      : [];
+    return captioned(picture(), [...outdated, ...(host.get("_caption")?.lines ?? [])]);
+  };
   return div(
     "cv-buttons",
     button("SVG", `Save the ${name} as SVG`, () => download(`${name}.svg`, asSvg(draw()))),

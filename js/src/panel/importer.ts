@@ -53,6 +53,37 @@ export function importer(host: Host<Importing>): HTMLElement {
   );
   const outcome = status("cv-reading");
 
+  // What was said of one matrix is not carried over to the next, unless the user asks for that.
+  const settings = [sigma, key, index, ordering, vacuum, decimal];
+  let used = false;
+  let restore = (): void => {};
+  const again = button("Use them again", "Apply the last matrix's settings to this one", () => {
+    restore();
+    cleared.hidden = true;
+    read();
+  });
+  const cleared = div(
+    "cv-warning",
+    "This is a new matrix, so the error bars and the settings of the last one were cleared. ",
+    again,
+  );
+  cleared.hidden = true;
+
+  function newMatrix(): void {
+    const [values, files] = [settings.map(({ value }) => value), [...(errorFile.files ?? [])]];
+    if (used && (files.length || values.some(Boolean))) {
+      restore = () => {
+        const chosen = new DataTransfer();
+        for (const item of files) chosen.items.add(item);
+        errorFile.files = chosen.files;
+        for (const [k, input] of settings.entries()) input.value = values[k];
+      };
+      for (const input of [errorFile, ...settings]) input.value = "";
+      cleared.hidden = false;
+    }
+    used = false;
+  }
+
   function show(reading: Importing["_reading"]): void {
     const line = (line: string, k: number): HTMLElement =>
       div(reading?.ok && !k ? "" : "cv-problem", reading?.ok && !k ? "✓ " : "⚠ ", ...typeset(line));
@@ -80,20 +111,35 @@ export function importer(host: Host<Importing>): HTMLElement {
   }
 
   let typing = 0;
-  text.addEventListener("input", () => {
+  let length = 0;
+  text.addEventListener("input", (event) => {
+    // One character more or less mends the same matrix. Anything else may be another.
+    const typed = /^(insertText|insertLineBreak|deleteContent)/.test(event.inputType);
+    if (
+      !typed ||
+      !length ||
+      Math.abs(text.value.length - length) > 1 ||
+      (event.data?.length ?? 0) > 1
+    )
+      newMatrix();
+    length = text.value.length;
     file.value = "";
     clearTimeout(typing);
     typing = setTimeout(read, 250);
   });
   file.addEventListener("change", () => {
-    text.value = "";
+    [text.value, length] = ["", 0];
+    newMatrix();
   });
   for (const input of [file, errorFile, sigma, key, index]) input.addEventListener("change", read);
   const clear = button("×", "Remove the error file", () => {
     errorFile.value = "";
     read();
   });
-  host.watch(["_reading"], () => show(host.get("_reading")));
+  host.watch(["_reading"], () => {
+    used ||= Boolean(host.get("_reading")?.ok);
+    show(host.get("_reading"));
+  });
   return div(
     "cv-drawer",
     div(
@@ -110,6 +156,7 @@ export function importer(host: Host<Importing>): HTMLElement {
       field("Vacuum variance", vacuum),
       field("Decimal mark", decimal),
     ),
+    cleared,
     outcome,
   );
 }

@@ -1,15 +1,17 @@
 /** Every cut's figure in one row, against the threshold. */
 
-import { RAMPS } from "../lib/colour";
 import { type Cuts, lowest } from "../lib/cuts";
 import { caption, clamp, div, fill, onWidth, setAttributes, svg } from "../lib/dom";
 import { extent, fixed, significant } from "../lib/format";
-import { disc, square } from "../lib/shapes";
+import { key, mark, type Shape } from "../lib/marks";
 
 export interface Series {
   cuts: Cuts;
   values: Float64Array;
   limiting: Uint8Array;
+  standing: Uint8Array;
+  /** What each standing is called. */
+  names: string[];
   name: string;
   places: number;
   bar: number;
@@ -17,7 +19,7 @@ export interface Series {
   marker: string;
 }
 
-const [LEFT, RIGHT, TOP, BOTTOM, HEIGHT] = [44, 90, 22, 96, 124];
+const [LEFT, RIGHT, TOP, BOTTOM, HEIGHT] = [44, 90, 22, 96, 144];
 
 export class Strip {
   private readonly picture = svg("svg", { height: HEIGHT, "aria-hidden": true });
@@ -70,7 +72,8 @@ export class Strip {
   private spoken(cut: number): string {
     if (!this.series || cut < 0) return "";
     const { cuts, name, values, places, limiting } = this.series;
-    return `${cuts.short(cut)}: ${name} = ${fixed(values[cut], places)}${limiting[cut] ? `, ${this.series.marker}` : ""}`;
+    const stands = this.series.names[this.series.standing[cut]];
+    return `${cuts.short(cut)}: ${name} = ${fixed(values[cut], places)}, ${stands}${limiting[cut] ? `, ${this.series.marker}` : ""}`;
   }
 
   /** The nearest point; where they are far apart, the nearest column. */
@@ -87,7 +90,7 @@ export class Strip {
 
   show(series: Series): void {
     this.series = series;
-    const { cuts, values, limiting, bar, name, places } = series;
+    const { cuts, values, limiting, standing, bar, name, places } = series;
     const [least, most] = extent([...extent(values), 0, bar]);
     this.y = (value) =>
       BOTTOM - ((clamp(value, least, most) - least) / (most - least)) * (BOTTOM - TOP);
@@ -96,17 +99,19 @@ export class Strip {
       this.y(bar),
       clamp(this.step / 3, 1.3, 5),
     ];
-    const paths = { above: "", below: "", limiting: "", stems: "" };
+    const paths = { limiting: "", stems: "" };
+    // All marks of one standing are one path.
+    const marks = new Map<number, Shape>();
     const labels: SVGElement[] = [];
     values.forEach((value, cut) => {
       const [x, y] = [this.x(cut), this.y(value)];
-      if (value > bar) paths.above += disc(x, y, r);
-      else paths.below += square(x, y, r);
+      const shape = mark(standing[cut], x, y, r, "#2c7bce");
+      marks.set(standing[cut], { ...shape, d: (marks.get(standing[cut])?.d ?? "") + shape.d });
       if (limiting[cut]) paths.limiting += `M${x} ${y + r + 2}l${r / 2 + 1.5} ${r + 2}h${-r - 3}z`;
       if (this.step > 8) paths.stems += `M${x} ${level}V${y}`;
       if (this.step > 6.5 * cuts.n + 10) {
         labels.push(
-          caption(x, HEIGHT - 1, cuts.short(cut)),
+          caption(x, BOTTOM + 27, cuts.short(cut)),
           caption(x, y - 11, fixed(value, places), { class: "cv-halo" }),
         );
       }
@@ -117,7 +122,7 @@ export class Strip {
         opacity: 0.65,
       });
     const side = { "text-anchor": "start", opacity: 0.8 };
-    const keyAt = level > HEIGHT / 2 ? TOP : BOTTOM;
+    const keyAt = level > (TOP + BOTTOM) / 2 ? TOP : BOTTOM;
     this.picture.setAttribute("width", String(right + RIGHT));
     fill(
       this.picture,
@@ -134,9 +139,13 @@ export class Strip {
         "stroke-dasharray": "4 3",
         opacity: 0.7,
       }),
-      caption(right + 6, level + 4, `${name} = ${bar > 2e-3 ? significant(bar, 3) : 0}`, side),
-      svg("path", { d: paths.above, fill: RAMPS.above[44].fill }),
-      svg("path", { d: paths.below, fill: RAMPS.below[40].fill }),
+      caption(right + 6, level + 4, `${name} = ${significant(bar, 3)}`, side),
+      ...[...marks].map(([kind, shape]) => svg("path", { ...shape, "data-standing": kind })),
+      ...key(
+        series.names.map((text, kind) => (marks.has(kind) ? text : "")),
+        LEFT,
+        HEIGHT - 3,
+      ),
       svg("path", {
         class: "cv-limiting",
         d: `${paths.limiting}M${right + 10} ${keyAt - 4}l4 7h-8z`,

@@ -1,0 +1,56 @@
+"""`analyze`: the whole analysis of a measurement."""
+
+from concurrent.futures import Executor
+
+from ..common.progress import Progress, monitored
+from ..data.cuts import Cuts
+from ..data.measurement import Measurement
+from ..results.analysis import Analysis
+from .arguments import require_measurement
+from .certify import warn_if_repaired
+from .consistency import warn_if_inconsistent
+from .stages import Settings, Workbook
+
+
+def analyze(
+    m: Measurement,
+    method: str = "minimax",
+    witnesses: str = "eigenvector",
+    *,
+    compare: str | None = None,
+    cuts: Cuts = None,
+    threshold: float = 3.0,
+    solver: str = "auto",
+    executor: Executor | None = None,
+    progress: Progress = True,
+) -> Analysis:
+    """Recover, scan, certify and look for GME: all that the Explorer shows, with its verdict.
+
+    It calls `recover`, `scan`, `consistency`, `gme` and `certify`, which each state their problem.
+
+    Parameters
+    ----------
+    m : Measurement
+    method, compare : {"minimax", "least_squares", "shift", "unweighted"}
+        The recovery, and optionally a second one. "unweighted" is minimax without the error bars.
+    witnesses : {"eigenvector", "optimal"}
+    cuts : str or list, optional
+        As for `scan`; every cut given is also certified. By default all cuts are scanned up to
+        16 modes and "search" is used beyond, and past 2,047 cuts or 16 modes only the weakest and
+        the strongest are certified. GME is tested up to 14 modes.
+    threshold : float
+        The significance, in σ, that a claim must exceed.
+
+    Examples
+    --------
+    >>> from cvwidgets import examples
+    >>> analyze(examples.four_mode()).verdict.headline
+    'Genuinely multipartite entangled, at 3.67 σ'
+    """
+    settings = Settings(method, witnesses, compare, cuts, threshold)
+    workbook = Workbook(require_measurement(m), solver, executor)
+    warn_if_repaired(m)
+    with monitored(progress):
+        *_, result = workbook.stages(settings)
+    warn_if_inconsistent(result.consistency)
+    return result

@@ -1,0 +1,30 @@
+"""The checks and warnings that the public calls share."""
+
+from ..common.errors import ConvergenceWarning, InputError, warn
+from ..data import checks
+from ..data.measurement import Measurement
+from ..results.recovery import Recovery
+from ..solver.attempts import SOLVERS
+
+
+def require_measurement(m: object) -> Measurement:
+    """Refuse anything but a `Measurement`, saying how to make one."""
+    if not isinstance(m, Measurement):
+        raise InputError(
+            f"Expected a Measurement, not {type(m).__name__}. A matrix needs its convention: "
+            "cv.Measurement(gamma, sigma, ordering=..., vacuum=...)."
+        )
+    return m
+
+
+def checked_source(source: Measurement | Recovery, solver: str) -> Measurement:
+    """The measurement itself, or the one behind a recovery. The solver's name is checked too."""
+    checks.choice(solver, "solver", SOLVERS)
+    return source.measurement if isinstance(source, Recovery) else require_measurement(source)
+
+
+def warn_unless(converged: bool) -> None:
+    """Warn that an answer is valid but not proved optimal."""
+    if not converged:
+        message = "The figures hold, but the search did not converge: a better witness may exist."
+        warn(message, ConvergenceWarning)

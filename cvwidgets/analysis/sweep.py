@@ -1,0 +1,76 @@
+"""`sweep`: follow a claim along one parameter."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..common.errors import InputError
+from ..common.progress import Progress, monitored
+from ..data import checks
+from ..data.canonical import canonical
+from ..data.measurement import Measurement
+from ..results.claims import parse_claim
+from ..results.sweep import Sweep
+from ..solver.chunks import run_chunks
+from ..solver.separation import optimum
+from ..theory.matrices import frozen
+from .arguments import require_measurement, warn_unless
+from .certify import certify_one
+from .consistency import check_experiment
+from .recover import recover
+
+
+def sweep(
+    make: Callable[[float], Measurement],
+    values: ArrayLike,
+    claim: str = "gme",
+    *,
+    executor: Executor | None = None,
+    progress: Progress = True,
+) -> Sweep:
+    """The strength of one claim for each value of a parameter.
+
+    Parameters
+    ----------
+    make : callable
+        Gives the measurement for a value. With error bars the sweep holds certified
+        significances, 0 for inconsistent data; without them it holds optimal margins.
+    values : array
+    claim : str
+        "gme" or a cut.
+
+    Examples
+    --------
+    >>> from cvwidgets import states
+    >>> result = sweep(lambda x: states.loss(states.ghz(3), x), np.linspace(0, 0.9, 10))
+    >>> 0.3 < result.crossing() < 0.9
+    True
+    """
+    points = checks.numbers(values, "values")
+    if points.ndim != 1 or not points.size or not np.isfinite(points).all():
+        raise InputError("values must be a list of finite numbers.")
+    with monitored(progress):
+        made = [make(float(point)) for point in points]
+        for m in made:
+            require_measurement(m)
+        if len(kinds := {bool(m.dof) for m in made}) > 1:
+            raise InputError("Either every measurement of a sweep has error bars, or none has.")
+        figures = run_chunks("Sweeping", partial(_strength, claim), made, 1, executor)
+    notes = tuple(dict.fromkeys(text for m in made for text in (*m.warnings, *m.notes)))
+    quantity = "sigmas" if kinds.pop() else "margin"
+    return Sweep(frozen(points), frozen(np.array(figures)), quantity, claim, notes)
+
+
+def _strength(label: str, chunk: Sequence[Measurement]) -> float:
+    (m,) = chunk
+    claim = parse_claim(label, m.n)
+    claim.check_optimisable()
+    if not m.dof:
+        found = optimum(canonical(recover(m).recovered), claim.partitions, "auto")
+        warn_unless(found.converged)
+        return found.lower
+    check = check_experiment(m, "auto")
+    return certify_one(check, claim, "auto").sigmas if check.consistent else 0.0

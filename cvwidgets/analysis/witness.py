@@ -1,0 +1,55 @@
+"""`witness`: the optimal witness for one partition."""
+
+from ..common.progress import Progress, monitored, report
+from ..data.canonical import canonical
+from ..data.cuts import Cut, CutLike
+from ..data.measurement import Measurement
+from ..results.claims import Entangled
+from ..results.evaluated import evaluate
+from ..results.recovery import Recovery
+from ..results.witness import Witness
+from ..solver.separation import Optimum, best_witness
+from .arguments import checked_source, warn_unless
+from .recover import as_recovery
+
+
+def witness(
+    m: Measurement | Recovery, cut: CutLike, *, solver: str = "auto", progress: Progress = True
+) -> Witness:
+    """The witness with the largest s₀ for one partition; without error bars, the largest margin.
+
+        maximise s₀ = (B − G)/σ(Z), or the margin 1 − G/B, over Z ⪰ 0
+
+    G = Tr Zγ* is the value of the witness Z on the recovered matrix, σ(Z) its error, and B the
+    least G of any state that is separable across the partition. s₀ is Eq. 12 of Shchukin and van
+    Loock, here for Z of any rank.
+
+    Unlike a test of the partial transpose, it also finds bound entanglement.
+
+    Parameters
+    ----------
+    m : Measurement (recovered first) or Recovery
+    cut : str
+        A bipartition such as "12|34", or more groups such as "1|2|34".
+    solver : {"auto", "fast", "picos"}
+
+    Examples
+    --------
+    >>> from cvwidgets import examples
+    >>> round(witness(examples.four_mode(), "14|23").s0, 1)
+    10.8
+    """
+    claim = Entangled(Cut(cut, checked_source(m, solver).n))
+    with monitored(progress):
+        recovery = as_recovery(m, solver)
+        report(f"Optimal witness for {claim.cut.short}")
+        found = best_witness(canonical(recovery.recovered), claim.partitions, solver)
+    result = as_witness(recovery, claim.cut, found)
+    warn_unless(result.converged)
+    return result
+
+
+def as_witness(recovery: Recovery, cut: Cut, found: Optimum) -> Witness:
+    """An optimum for one partition, as a result."""
+    B = float(found.bounds[0])
+    return evaluate(Witness, recovery, "optimal", found.Z, B, found.mixture, found.solver, cut=cut)

@@ -1,0 +1,1 @@
+"""Plumbing that every room may use: errors, limits, progress and text summaries."""

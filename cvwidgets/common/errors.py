@@ -1,0 +1,46 @@
+"""Every exception and warning that the package raises on purpose."""
+
+import inspect
+import warnings
+from types import FrameType
+
+
+class InputError(ValueError):
+    """The input cannot be used. The message names the entry and the likely cause."""
+
+
+class LimitError(InputError):
+    """The request is past a documented limit. The message lists the alternatives."""
+
+
+class InfeasibleError(InputError):
+    """No physical matrix agrees with the entries that σ = 0 holds fixed."""
+
+
+class SolverError(RuntimeError):
+    """No solver produced an answer that passed the checks in NumPy."""
+
+
+class DataWarning(UserWarning):
+    """The data were accepted, but something about them deserves a look."""
+
+
+class ConventionWarning(DataWarning):
+    """The ordering or the vacuum variance is assumed, or looks wrong."""
+
+
+class ConsistencyWarning(DataWarning):
+    """No physical state explains the data within their error bars."""
+
+
+class ConvergenceWarning(UserWarning):
+    """The answer is valid, but its bounds are too far apart to call it optimal."""
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Warn at the line where the user's code called into the package."""
+    frame: FrameType | None = inspect.currentframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "cvwidgets":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

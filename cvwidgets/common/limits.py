@@ -1,0 +1,30 @@
+"""Size limits. Each is checked before the memory or the time is spent."""
+
+import math
+
+from .errors import LimitError
+
+MODES = 512
+SAMPLES = 100_000_000
+ARRAY_VALUES = 500_000_000
+TEXT_BYTES = 64 * 2**20
+SAVED_BYTES = 2**30
+ALL_CUTS_MODES = 22
+OPTIMAL_GME_MODES = 16
+PICOS_UNKNOWNS = 4_000
+STORED_WITNESS_BYTES = 2**31
+
+
+def check_modes(n: int) -> None:
+    """Refuse a state with more modes than the package handles."""
+    if n > MODES:
+        raise LimitError(
+            f"{n:,} modes is past the limit of {MODES}. Select fewer modes; if these are "
+            "samples and not a covariance matrix, use Measurement.from_samples."
+        )
+
+
+def check_values(shape: tuple[int, ...], name: str) -> None:
+    """Refuse an array that is too large to hold in memory, given only its shape."""
+    if math.prod(shape) > ARRAY_VALUES:
+        raise LimitError(f"{name} has shape {shape}, past the limit of {ARRAY_VALUES:,} values.")

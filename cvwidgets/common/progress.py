@@ -1,0 +1,85 @@
+"""Progress reports and cancellation for long calls.
+
+A call made with `progress=callback` reports `callback(label, done, total)`; the total is 0 where
+it is not known. The callback may raise to stop the work. With `progress=True`, a line on standard
+error appears once the call has run for two seconds.
+"""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
+
+Callback = Callable[[str, int, int], None]
+Progress = bool | Callback
+
+
+@dataclass
+class _Monitor:
+    callback: Callback
+    state: tuple[str, int, int] = ("Working", 0, 0)
+    held: bool = False
+
+
+_monitor: ContextVar[_Monitor | None] = ContextVar("cvwidgets_monitor", default=None)
+
+
+class _Line:
+    """One line on standard error, rewritten in place."""
+
+    def __init__(self) -> None:
+        self.start = time.monotonic()
+        self.due, self.width = self.start + 2, 0
+
+    def __call__(self, label: str, done: int, total: int) -> None:
+        if (now := time.monotonic()) >= self.due:
+            count = f": {done:,} of {total:,}" if total else ""
+            self.due = now + 0.5
+            self.write(f"{label}{count} ({now - self.start:.0f} s)")
+
+    def write(self, text: str) -> None:
+        print(f"\r{text:{self.width}}", end="" if text else "\r", file=sys.stderr, flush=True)
+        self.width = len(text)
+
+
+@contextmanager
+def monitored(progress: Progress) -> Iterator[None]:
+    """Send reports to `progress`. True defers to an enclosing call, if there is one."""
+    if progress is True and _monitor.get():
+        yield
+        return
+    line = _Line()
+    callback = progress if callable(progress) else line if progress else lambda *_: None
+    token = _monitor.set(_Monitor(callback))
+    try:
+        yield
+    finally:
+        _monitor.reset(token)
+        if line.width:
+            line.write("")
+
+
+def report(label: str, done: int = 0, total: int = 0) -> None:
+    """Say what is being done."""
+    if (monitor := _monitor.get()) and not monitor.held:
+        monitor.state = label, done, total
+    checkpoint()
+
+
+@contextmanager
+def held() -> Iterator[None]:
+    """Keep the last report on show, through those of the calls inside."""
+    monitor = _monitor.get()
+    token = _monitor.set(monitor and replace(monitor, held=True))
+    try:
+        yield
+    finally:
+        _monitor.reset(token)
+
+
+def checkpoint() -> None:
+    """Repeat the last report, which gives the callback its chance to stop the work."""
+    if monitor := _monitor.get():
+        monitor.callback(*monitor.state)

@@ -1,1 +1,0 @@
-"""Conventions, symplectic algebra, cuts and the measured matrix. No solver is used here."""

@@ -1,0 +1,288 @@
+"""The measured covariance matrix, with its error bars and its convention."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..common.errors import ConventionWarning, DataWarning, warn
+from ..common.summary import Summarised, Summary
+from ..theory.matrices import Array, frozen, lowest_eigenvalue, rounding
+from ..theory.symplectic import spectrum
+from . import samples, transforms
+from .canonical import canonical
+from .construction import checked_fields, join_blocks
+from .conventions import Convention, row_names, to_xxpp, variance_unit
+from .description import describe, doubts
+from .error_models import ErrorModel
+from .provenance import Provenance
+from .suspicions import convention_warnings
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Measurement(Summarised):
+    """A covariance matrix as measured. It need not be physical, and it never changes.
+
+    Parameters
+    ----------
+    gamma : array, shape (2n, 2n)
+        The symmetrised covariance matrix of the quadratures.
+    sigma : array of shape (2n, 2n) or float, optional
+        The standard deviation of each entry. An entry with σ = 0 is held fixed. If the xp blocks
+        of γ and σ are both zero, that block counts as not measured.
+    ordering : {"xxpp", "xpxp"}
+    vacuum : float
+        The variance of one quadrature of the vacuum, in the units of `gamma`.
+    labels : list of str, optional
+        A name for each mode. Cuts always use the numbers 1 to n.
+
+    Attributes
+    ----------
+    gamma, sigma : arrays of shape (2n, 2n)
+        Read-only, in the convention given. `sigma` is None without error bars.
+    convention : Convention
+    labels : tuple of str
+    error_model : ErrorModel
+        Which entries were measured, and how they may be off.
+    provenance : Provenance
+        Where the data came from; `source`, `assumed` and `notes` are read from it.
+
+    Examples
+    --------
+    >>> m = Measurement([[0.45, 0.0], [0.0, 0.45]], sigma=0.02)
+    >>> m.is_physical, round(m.physicality, 3)
+    (False, -0.05)
+    """
+
+    gamma: Array
+    error_model: ErrorModel
+    convention: Convention
+    labels: tuple[str, ...]
+    provenance: Provenance
+
+    def __init__(
+        self,
+        gamma: ArrayLike,
+        sigma: ArrayLike | None = None,
+        ordering: str = "xxpp",
+        vacuum: float = 0.5,
+        labels: Iterable[str] | None = None,
+    ) -> None:
+        vars(self).update(checked_fields(gamma, sigma, Convention(ordering, vacuum), labels))
+        warn_of_convention(self)
+
+    @classmethod
+    def from_blocks(
+        cls,
+        xx: ArrayLike,
+        pp: ArrayLike,
+        sigma_xx: ArrayLike | None = None,
+        sigma_pp: ArrayLike | None = None,
+        vacuum: float = 0.5,
+        labels: Iterable[str] | None = None,
+    ) -> "Measurement":
+        """From the n × n blocks of x and of p, when the xp block was not measured."""
+        gamma, sigma = join_blocks(xx, pp, sigma_xx, sigma_pp)
+        return warn_of_convention(build(gamma, sigma, Convention("xxpp", vacuum), labels, False))
+
+    @classmethod
+    def from_samples(
+        cls,
+        x: ArrayLike | None = None,
+        p: ArrayLike | None = None,
+        *,
+        iq: ArrayLike | None = None,
+        added_noise: ArrayLike | None = None,
+        vacuum_record: Any = None,
+        ordering: str = "xxpp",
+        vacuum: float = 0.5,
+        labels: Iterable[str] | None = None,
+    ) -> "Measurement":
+        """Estimate γ and σ from quadrature records, one row for each sample.
+
+        Parameters
+        ----------
+        x, p : arrays, shapes (N, n) and (M, n)
+            Separate homodyne records. The xp block is then not measured.
+        iq : array, shape (N, 2n) in `ordering`, or complex I + iQ of shape (N, n)
+            A joint record of both quadratures.
+        added_noise : float or one for each mode
+            The variance that the detector adds to each quadrature, in the units of `vacuum`; it
+            is subtracted and taken as exact. Required with `iq`: ideal heterodyne adds `vacuum`.
+        vacuum_record : array, or a pair of arrays for x and p
+            The same record with vacuum at the input. Each channel is scaled so that it reads
+            `vacuum + added_noise` there, and the error of that scale goes into σ.
+        """
+        convention = Convention(ordering, vacuum)
+        gamma, sigma = samples.estimate(x, p, iq, added_noise, vacuum_record, convention)
+        told = Provenance("quadrature records", notes=(samples.CORRELATED,))
+        return warn_of_convention(build(gamma, sigma, convention, labels, provenance=told))
+
+    @classmethod
+    def from_repeats(
+        cls,
+        stack: ArrayLike,
+        ordering: str = "xxpp",
+        vacuum: float = 0.5,
+        labels: Iterable[str] | None = None,
+    ) -> "Measurement":
+        """The mean of k ≥ 4 repeated matrices, shape (k, 2n, 2n), with its standard error as σ."""
+        gamma, sigma, cautions = samples.average(stack)
+        for message in cautions:
+            warn(message, DataWarning)
+        told = Provenance("the mean of repeated matrices", notes=(samples.CORRELATED, *cautions))
+        m = build(gamma, sigma, Convention(ordering, vacuum), labels, provenance=told)
+        return warn_of_convention(m)
+
+    @classmethod
+    def from_convention(
+        cls,
+        gamma: ArrayLike,
+        convention: str | Convention,
+        sigma: ArrayLike | None = None,
+        labels: Iterable[str] | None = None,
+    ) -> "Measurement":
+        """From a matrix made by another library; see `Convention.named`."""
+        return warn_of_convention(build(gamma, sigma, Convention.named(convention), labels))
+
+    @property
+    def n(self) -> int:
+        """The number of modes."""
+        return len(self.gamma) // 2
+
+    @property
+    def ordering(self) -> str:
+        """Either "xxpp" or "xpxp"."""
+        return self.convention.ordering
+
+    @property
+    def vacuum(self) -> float:
+        """The vacuum variance."""
+        return self.convention.vacuum
+
+    @property
+    def quadratures(self) -> list[str]:
+        """The name of each row of `gamma`: x1, p1 …"""
+        return row_names(self.convention, self.n)
+
+    @property
+    def sigma(self) -> Array | None:
+        """The standard deviation of each entry, or None without error bars."""
+        return self.error_model.sigma
+
+    @property
+    def has_xp(self) -> bool:
+        """False if the xp block was not measured."""
+        return bool(self.error_model.measured.all())
+
+    @cached_property
+    def dof(self) -> int:
+        """The number of independent measured entries with σ > 0."""
+        return self.error_model.dof
+
+    @property
+    def source(self) -> str:
+        """Where the data came from, how they were read, and what has been changed since."""
+        return str(self.provenance)
+
+    @property
+    def assumed(self) -> tuple[str, ...]:
+        """Which of "ordering" and "vacuum" neither a file nor its reader stated."""
+        return self.provenance.assumed
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of any claim should know about the data."""
+        return self.provenance.notes
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What needs attention before a claim on these data is believed."""
+        return doubts(self)
+
+    @cached_property
+    def physicality(self) -> float:
+        """The lowest eigenvalue of γ + i·vacuum·J, in the units of γ. Negative is unphysical."""
+        return lowest_eigenvalue(canonical(self).H) * variance_unit(self.convention)
+
+    @property
+    def tolerance(self) -> float:
+        """How far below zero rounding may put `physicality`: 10⁻¹² of the largest entry."""
+        return rounding(self.gamma)
+
+    @property
+    def is_physical(self) -> bool:
+        """Whether `physicality` ≥ −`tolerance`."""
+        return self.physicality >= -self.tolerance
+
+    @cached_property
+    def symplectic_spectrum(self) -> Array:
+        """The n symplectic eigenvalues, ascending. A physical state has none below `vacuum`.
+
+        They are defined for positive matrices; a negative eigenvalue of γ counts as 0.
+        """
+        return frozen(spectrum(to_xxpp(self.convention, self.gamma)))
+
+    def to(self, convention: str | Convention) -> "Measurement":
+        """The same data in another convention, given as a `Convention` or by name."""
+        return changed(self, **transforms.in_convention(self, Convention.named(convention)))
+
+    def select(self, modes: Sequence[int | str]) -> "Measurement":
+        """Keep these modes, by number (from 1) or label, in the order given."""
+        return changed(self, **transforms.selected(self, modes))
+
+    def relabel(self, labels: Iterable[str] | None) -> "Measurement":
+        """The same data with other names for the modes."""
+        return changed(self, labels=labels)
+
+    def rotate(self, angles: ArrayLike) -> "Measurement":
+        """Turn the phase of each mode of an exact state by its angle, in radians."""
+        return changed(self, **transforms.rotated(self, angles))
+
+    def summary(self) -> Summary:
+        return describe(self)
+
+
+def build(
+    gamma: ArrayLike,
+    errors: ArrayLike | ErrorModel | None,
+    convention: Convention,
+    labels: Iterable[str] | None = None,
+    has_xp: bool = True,
+    provenance: Provenance | None = None,
+) -> Measurement:
+    """Check the input as the constructor does, but give no warnings. `errors` may be plain σ."""
+    m = Measurement.__new__(Measurement)
+    vars(m).update(checked_fields(gamma, errors, convention, labels, has_xp, provenance))
+    return m
+
+
+def changed(m: Measurement, **changes: Any) -> Measurement:
+    """A copy with other values for some arguments of `build`."""
+    same: dict[str, Any] = {"gamma": m.gamma, "errors": m.error_model, "convention": m.convention}
+    same |= {"labels": m.labels, "has_xp": m.has_xp, "provenance": m.provenance}
+    return build(**same | changes)
+
+
+def warn_of_convention(m: Measurement) -> Measurement:
+    """Warn if the data look as if written in another convention, and hand them back."""
+    for message in convention_warnings(m):
+        warn(message, ConventionWarning)
+    return m
+
+
+def same_data(first: Measurement, second: Measurement) -> bool:
+    """Whether two measurements have the same numbers, errors and convention."""
+    if first is second:
+        return True
+    a, b = first.error_model, second.error_model
+    same_errors = type(a) is type(b) and all(
+        map(np.array_equal, vars(a).values(), vars(b).values())
+    )
+    same_matrix = first.convention == second.convention and np.array_equal(
+        first.gamma, second.gamma
+    )
+    return same_errors and same_matrix

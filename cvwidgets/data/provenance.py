@@ -1,0 +1,50 @@
+"""Where a measurement came from, and what has been done to it since."""
+
+from dataclasses import dataclass, replace
+
+SIMULATED = "Simulated data."
+_STEPS_SHOWN = 4
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """What must travel with the numbers.
+
+    Attributes
+    ----------
+    origin : str
+        The file, text or model that gave the data, and how it was read.
+    assumed : tuple of str
+        Which of "ordering" and "vacuum" nobody stated.
+    notes : tuple of str
+        What a reader of any claim should know about the data.
+    history : tuple of str
+        Each change since, oldest first.
+    repaired : bool
+        Whether the matrix is the outcome of a recovery, and no longer the measured one.
+    """
+
+    origin: str = ""
+    assumed: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    history: tuple[str, ...] = ()
+    repaired: bool = False
+
+    @property
+    def simulated(self) -> bool:
+        """Whether the data come from a model and not from an experiment."""
+        return SIMULATED in self.notes
+
+    def then(self, step: str) -> "Provenance":
+        """With one more change on record."""
+        return replace(self, history=(*self.history, step))
+
+    def __str__(self) -> str:
+        steps = list(self.history)
+        if len(steps) > _STEPS_SHOWN:
+            edits = sum("edited" in step for step in steps[_STEPS_SHOWN - 1 :])
+            more = f"{len(steps) - _STEPS_SHOWN + 1} more changes" + ", edited by hand" * (
+                edits > 0
+            )
+            steps[_STEPS_SHOWN - 1 :] = [more]
+        return "; then ".join([self.origin or "an array", *steps]) if steps else self.origin

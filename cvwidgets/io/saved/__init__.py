@@ -1,0 +1,1 @@
+"""The saved format: its schemas, its migrations, and the files."""

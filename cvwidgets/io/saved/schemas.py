@@ -1,0 +1,188 @@
+"""The saved format, version 2: each type of object, and the name and kind of each of its fields.
+
+This table is the format. The classes may change freely, as long as `make` and `take` still bridge
+the two. A field that is added here needs a default for the files that lack it; anything more needs
+a new version and a step in `migrations`.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from types import NoneType
+from typing import Any
+
+import numpy as np
+
+from ...data.conventions import Convention
+from ...data.cuts import Cut, CutList
+from ...data.error_models import ErrorModel, IndependentErrors, NoErrors
+from ...data.measurement import Measurement, build
+from ...data.mixture import Mixture
+from ...data.provenance import Provenance
+from ...results.analysis import Analysis
+from ...results.certificate import Certificate, Certificates
+from ...results.claims import parse_claim
+from ...results.consistency import Consistency
+from ...results.gme import GME
+from ...results.recovery import Recovery
+from ...results.scan import Scan
+from ...results.witness import Witness
+
+VERSION = 2
+Saved = (
+    Analysis
+    | Measurement
+    | Recovery
+    | Scan
+    | Witness
+    | GME
+    | Consistency
+    | Certificate
+    | Certificates
+)
+
+
+@dataclass(frozen=True)
+class Each:
+    """A list whose items are all of one kind."""
+
+    kind: Any
+
+
+@dataclass(frozen=True)
+class Schema:
+    """One type of object in a file.
+
+    Attributes
+    ----------
+    kind : class
+    fields : mapping
+        The kind of each field: a class, a union of classes, or an `Each`.
+    defaults : mapping
+        The value of each field that a file may leave out.
+    make : callable, optional
+        Builds the object from its fields, given by name. By default the class does.
+    take : mapping
+        Gives the value of a field that is not the object's attribute of the same name.
+    """
+
+    kind: type
+    fields: Mapping[str, Any]
+    defaults: Mapping[str, Any] = field(default_factory=dict)
+    make: Callable[..., Any] | None = None
+    take: Mapping[str, Callable[[Any], Any]] = field(default_factory=dict)
+
+
+def _measurement(error_model: ErrorModel, **fields: Any) -> Measurement:
+    return build(errors=error_model, has_xp=bool(error_model.measured.all()), **fields)
+
+
+def _claiming(kind: type) -> Callable[..., Any]:
+    def make(consistency: Consistency, claim: str, **fields: Any) -> Any:
+        parsed = parse_claim(claim, consistency.measurement.n)
+        return kind(consistency=consistency, cut=parsed.cut, claim=parsed, **fields)
+
+    return make
+
+
+Array, Number, Texts = np.ndarray, float | int, Each(str)
+_EVALUATED = {
+    "recovery": Recovery,
+    "method": str,
+    "Z": Array,
+    "G": Number,
+    "B": Number,
+    "sigma": Number | NoneType,
+    "s0": Number | NoneType,
+    "margin": Number,
+    "upper": Number | NoneType,
+    "mixture": Mixture | NoneType,
+    "solver": str,
+}
+_CERTIFICATE = {
+    "consistency": Consistency,
+    "claim": str,
+    "Z": Array,
+    "distance": Number,
+    "distance_upper": Number,
+    "mixture": Mixture | NoneType,
+    "solver": str,
+}
+_LABEL = {"claim": lambda certificate: certificate.claim.label}
+
+# The only types that a file can name.
+SCHEMAS = {
+    "Convention": Schema(Convention, {"ordering": str, "vacuum": Number}),
+    "NoErrors": Schema(NoErrors, {"measured": Array}),
+    "IndependentErrors": Schema(IndependentErrors, {"measured": Array, "sigma": Array}),
+    "Provenance": Schema(
+        Provenance,
+        {"origin": str, "assumed": Texts, "notes": Texts, "history": Texts, "repaired": bool},
+    ),
+    "Measurement": Schema(
+        Measurement,
+        {
+            "gamma": Array,
+            "error_model": ErrorModel,
+            "convention": Convention,
+            "labels": Texts,
+            "provenance": Provenance,
+        },
+        make=_measurement,
+    ),
+    "Recovery": Schema(
+        Recovery,
+        {
+            "measurement": Measurement,
+            "method": str,
+            "weighted": bool,
+            "gamma": Array,
+            "s": Number,
+            "s_lower": Number,
+            "chi2": Number,
+            "chi2_lower": Number,
+            "minimax_gamma": Array,
+            "solver": str,
+            "iterations": int,
+            "s_dual": Array,
+            "chi2_dual": Array,
+        },
+    ),
+    "Mixture": Schema(
+        Mixture,
+        {"partitions": Array, "weights": Array, "components": Array, "change": Array | NoneType},
+    ),
+    "Witness": Schema(Witness, _EVALUATED | {"cut": Cut}),
+    "GME": Schema(GME, _EVALUATED | {"bounds": Array}),
+    "Scan": Schema(
+        Scan,
+        {
+            "recovery": Recovery,
+            "method": str,
+            "cuts": CutList,
+            "s0": Array | NoneType,
+            "margin": Array,
+            "witnesses": Each(Witness),
+        },
+    ),
+    "Consistency": Schema(Consistency, {"minimax": Recovery, "least_squares": Recovery}),
+    "Certificate": Schema(Certificate, _CERTIFICATE, make=_claiming(Certificate), take=_LABEL),
+    "Certificates": Schema(
+        Certificates, {"consistency": Consistency, "cuts": CutList, "items": Each(Certificate)}
+    ),
+    "Analysis": Schema(
+        Analysis,
+        {
+            "recovery": Recovery,
+            "scan": Scan,
+            "threshold": Number,
+            "comparison": Scan | NoneType,
+            "consistency": Consistency | NoneType,
+            "certificates": Certificates | NoneType,
+            "gme": GME | NoneType,
+            "gme_certificate": Certificate | NoneType,
+            "complete": bool,
+            "cuts": CutList | NoneType,
+        },
+        defaults={"cuts": None},
+    ),
+}

@@ -1,0 +1,233 @@
+"""Results as plain dicts. Numbers travel as float64 bytes: JSON has neither NaN nor infinity."""
+
+from typing import Any
+
+import numpy as np
+
+from ..analysis.compare import compare
+from ..common.summary import plural
+from ..data.conventions import xxpp_rows
+from ..data.cuts import Cut, CutList, coverage, membership
+from ..data.description import convention_text
+from ..data.measurement import Measurement
+from ..results.analysis import Analysis
+from ..results.evaluated import witness_evidence
+from ..results.evidence import NOT_SHOWN, NOT_TESTED, SHOWN, Evidence
+from ..results.gme import GME, limiting_mask
+from ..results.recovery import Recovery, deviations
+from ..results.scan import Scan
+from ..results.verdict import Verdict
+from ..results.witness import Witness
+from ..theory.matrices import Array
+
+Payload = dict[str, Any]
+WitnessSource = GME | Scan | Witness
+MOST_CUTS = 32_767
+_COMPARED_CUTS = 7
+
+
+def floats(values: Any) -> bytes:
+    """Little-endian float64."""
+    return np.asarray(values, dtype="<f8").tobytes()
+
+
+def lowest(scores: Array, count: int) -> Array:
+    """The places of the `count` lowest scores, in their own order."""
+    return np.sort(np.argsort(scores, kind="stable")[:count])
+
+
+def _cuts(m: Measurement, sides: Array) -> Payload:
+    packed = np.packbits(sides, axis=1, bitorder="little").tobytes()
+    return {"n": m.n, "labels": list(m.labels), "sides": packed}
+
+
+def _blanked(m: Measurement, matrix: Array | float) -> bytes:
+    """With NaN where nothing was measured."""
+    return floats(np.where(m.error_model.measured, matrix, np.nan))
+
+
+def caption(verdict: Verdict, alone: bool) -> Payload:
+    """The lines under a saved picture. A view that stands `alone` shows the first ones itself."""
+    shown = {
+        "headline": verdict.headline,
+        "warnings": list(verdict.warnings),
+        "source": verdict.source,
+    }
+    return {"lines": verdict.lines, "banner": shown if alone else None}
+
+
+def measurement(m: Measurement) -> Payload:
+    """The editor's measured views."""
+    return {
+        "rows": m.quadratures,
+        "labels": list(m.labels),
+        "divider": m.n if m.ordering == "xxpp" else 0,
+        "measured": _blanked(m, m.gamma),
+        "sigma": _blanked(m, np.nan if m.sigma is None else m.sigma),
+        "hasSigma": m.sigma is not None,
+        "physical": m.is_physical,
+        "physicality": 0.0 if abs(m.physicality) <= m.tolerance else m.physicality,
+        "convention": convention_text(m),
+    }
+
+
+def recovery(r: Recovery) -> Payload:
+    """The editor's recovered views. Deviations are in σ wherever there is one."""
+    m = r.measurement
+    unit = " σ" if r.weighted else ""
+    summary = f"{r.name.capitalize()}: framed entries move the most, by {r.s:.5g}{unit}."
+    if r.method == "minimax":
+        summary = f"{r.name.capitalize()}: framed entries are at the bound, s* = {r.s:.5g}{unit}."
+    if not r.converged:
+        summary += " Not converged: a better matrix may exist."
+    return {
+        "recovered": _blanked(m, r.gamma),
+        "deviation": _blanked(m, deviations(m, r.gamma, True)),
+        "bound": r.at_bound.tobytes(),
+        "summary": summary if r.s else "The matrix is physical, so it is its own recovery.",
+    }
+
+
+def lattice(scan: Scan) -> Payload:
+    """The figures of every cut, or of the weakest `MOST_CUTS`."""
+    m, keep = scan.measurement, lowest(scan.scores, MOST_CUTS)
+    metrics = {"s0": scan.s0, "margin": scan.margin, "log_negativity": scan.log_negativity}
+    whole = len(keep) == len(scan)
+    extent = coverage(scan.cuts) if whole else f"the weakest {len(keep):,} of {len(scan):,} cuts"
+    doubt = "" if scan.converged else ", not all converged"
+    return _cuts(m, scan.cuts.sides[keep]) | {
+        "metrics": {name: floats(x[keep]) for name, x in metrics.items() if x is not None},
+        "exhaustive": scan.exhaustive and whole,
+        "summary": f"{extent}; {scan.method} witnesses{doubt}" if len(scan) else "",
+        "convention": convention_text(m),
+    }
+
+
+def lattice_standing(scan: Scan, evidence: Evidence) -> Payload:
+    """How each cut of `lattice(scan)` stands, and which is the weakest.
+
+    That is the verdict's weakest cut. Until there is one, the lowest s₀ is marked under its name.
+    """
+    keep, weakest, marker = lowest(scan.scores, MOST_CUTS), evidence.weakest, "weakest"
+    if weakest is None or weakest not in scan:
+        weakest, marker = scan.weakest, "lowest margin" if evidence.exact else "lowest s₀"
+    figure = "best_margin" if evidence.exact else "sigmas"
+    return {
+        "cuts": evidence.standing(scan.cuts)[keep].tobytes(),
+        "metrics": {figure: floats(evidence.figures(scan.cuts)[keep])},
+        "weakest": weakest and str(weakest),
+        "marker": marker,
+        "names": _standing_names(evidence),
+        "exact": evidence.exact,
+    }
+
+
+def _standing_names(evidence: Evidence, what: str = "") -> list[str]:
+    """What each look means, by `NOT_TESTED`, `NOT_SHOWN` and `SHOWN`."""
+    if evidence.refusal:
+        return ["", "no claim is made", ""]
+    if evidence.exact:
+        return ["not tested", f"{what}not shown", f"{what}shown if exact"]
+    return ["no certificate", f"{what}not certified", f"{what}certified above {evidence.bar:g} σ"]
+
+
+def cuts_of(source: WitnessSource) -> tuple[CutList, Array]:
+    """The cuts that a witness view offers, with s₀ or the margin of each."""
+    if isinstance(source, Witness):
+        return CutList(membership(source.cut)[None] == 0), np.array([source.score])
+    return source.cuts, source.scores
+
+
+def witness(source: WitnessSource, editable: bool = False, preset: bool = False) -> Payload:
+    """The strip of a witness view."""
+    m, (cuts, scores) = source.measurement, cuts_of(source)
+    keep = lowest(scores, MOST_CUTS)
+    genuine = isinstance(source, GME)
+    kind = "edited or given" if source.method == "given" else source.method
+    if isinstance(source, GME):
+        limiting, least = limiting_mask(source), f"{source.score:z.{2 if m.dof else 4}f}"
+        summary = f"{kind}; least {'s₀' if m.dof else 'margin'} over all cuts: {least}"
+    else:
+        limiting = scores == scores.min()
+        summary = f"{kind}; each cut has its own, so this is no test of GME"
+    return _cuts(m, cuts.sides[keep]) | {
+        "scores": floats(scores[keep]),
+        "limiting": limiting[keep].tobytes(),
+        "hasSigma": bool(m.dof),
+        "title": "GME witness" if genuine else "Witness",
+        "marker": "limiting" if genuine else f"lowest {'s₀' if m.dof else 'margin'}",
+        "summary": summary + ("" if source.converged else "; not converged"),
+        "note": "Framed entries link the two sides. Changing only those raises F to B, the least "
+        f"G of any state that is separable across the cut. Convention: {convention_text(m)}.",
+        "editable": editable and genuine,
+        "preset": preset,
+    }
+
+
+def witness_standing(source: WitnessSource, evidence: Evidence) -> Payload:
+    """How each cut of `witness(source)` stands. A GME witness passes on all cuts or on none."""
+    cuts, scores = cuts_of(source)
+    standing, what = evidence.standing(cuts), ""
+    if isinstance(source, GME) and not evidence.refusal:
+        if source.method == "given":
+            # The certificate is for another witness. This one shows only what it does by itself.
+            evidence = witness_evidence(source)
+        tested = SHOWN if evidence.shows("gme") else NOT_SHOWN
+        standing[:] = tested if "gme" in evidence.by_claim or evidence.refusal else NOT_TESTED
+        what = "GME " * (source.measurement.n > 2)
+    return {
+        "cuts": standing[lowest(scores, MOST_CUTS)].tobytes(),
+        "names": _standing_names(evidence, what),
+    }
+
+
+def detail(source: WitnessSource, cut: Cut | int) -> Payload:
+    """The matrices and figures of a witness view for one cut."""
+    w = source if isinstance(source, Witness) else source[cut]
+    m, groups = w.measurement, membership(w.cut)
+    if w.has_xp:
+        rows, pairs = m.quadratures, [("Z", w.Z, w.Z_prime)]
+        groups = np.tile(groups, 2)[np.argsort(xxpp_rows(m.convention, m.n))]
+    else:
+        rows = [str(mode + 1) for mode in range(m.n)]
+        pairs = [("X", w.X, w.X_prime), ("P", w.P, w.P_prime)]
+    return {
+        "cut": w.cut.short,
+        "rows": rows,
+        "groups": groups.tolist(),
+        "pairs": [{"name": k, "plain": floats(a), "primed": floats(b)} for k, a, b in pairs],
+        "path": w.path().tolist(),
+        "score": floats([w.score]),
+        "B": w.B,
+        "G": w.G,
+        "sigma": w.sigma,
+    }
+
+
+def verdict(analysis: Analysis) -> Payload:
+    """The head of the Explorer."""
+    m, found = analysis.measurement, analysis.verdict
+    context = [plural(m.n, "mode"), convention_text(m), *["xp block not measured"] * (not m.has_xp)]
+    return {
+        "level": found.level,
+        "headline": found.headline,
+        "claims": [vars(claim) for claim in found.claims],
+        "warnings": list(found.warnings),
+        "notes": list(found.notes),
+        "context": " · ".join(context),
+        "source": m.source,
+        "hasSigma": bool(m.dof),
+        "complete": analysis.complete,
+        "comparison": _comparison(analysis),
+    }
+
+
+def _comparison(analysis: Analysis) -> tuple[str, list[list[str]]] | None:
+    scan, other = analysis.scan, analysis.comparison
+    if other is None or not len(scan):
+        return None
+    table = compare({scan.recovery.name: scan, f"{other.recovery.name} ": other})
+    keep = lowest(scan.scores, _COMPARED_CUTS)
+    which = "" if len(keep) == len(scan) else f", for the {len(keep)} weakest cuts"
+    title = f"{'Margins' if scan.s0 is None else 's₀'} on two recoveries{which}"
+    return title, [["cut", *table.columns], *table.rows(keep)]

@@ -1,0 +1,131 @@
+"""An analysis as one HTML file that opens offline, with the live lattice and witness explorer."""
+
+import base64
+import json
+import os
+from dataclasses import replace
+from html import escape
+from pathlib import Path
+
+from .._version import __version__
+from ..analysis.analyze import analyze
+from ..common.errors import InputError
+from ..common.progress import Progress, monitored
+from ..common.progress import report as say
+from ..common.summary import Summary
+from ..data.measurement import Measurement
+from ..io.atomic import write_atomically
+from ..results.analysis import Analysis, analysis_evidence
+from . import payloads
+from .assets import asset
+
+_DETAIL_VALUES = 2**20
+_MOST_DETAILS = 511
+_PAGE = """<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; \
+script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src blob: data:">
+<title>{title}</title>
+<style>
+:root {{ color-scheme: light dark; --jp-layout-color0: #fff; --jp-ui-font-color1: #1c2026 }}
+@media (prefers-color-scheme: dark) {{
+  :root {{ --jp-layout-color0: #15171a; --jp-ui-font-color1: #e4e6ea }}
+}}
+body {{ max-width: 1000px; margin: 24px auto; padding: 0 16px;
+  font: 14px/1.45 system-ui, sans-serif;
+  background: var(--jp-layout-color0); color: var(--jp-ui-font-color1) }}
+main > * {{ margin-bottom: 12px }}
+section :is(th, td) {{ padding: 1px 14px 1px 0; text-align: left; vertical-align: top }}
+section table {{ margin-bottom: 10px; font-variant-numeric: tabular-nums }}
+{style}
+</style>
+</head>
+<body>
+<main>
+<h1>{title}</h1>
+<div id="panel"></div>
+<noscript>{summary}</noscript>
+<div id="lattice"></div>
+<div id="witness"></div>
+<section>{sections}</section>
+<p>Made by cvwidgets {version}.</p>
+</main>
+<script type="application/json" id="data">{data}</script>
+<script type="module">{script}</script>
+</body>
+</html>
+"""
+
+
+def report(
+    analysis: Analysis | Measurement,
+    path: str | os.PathLike[str],
+    title: str = "Entanglement analysis",
+    *,
+    progress: Progress = True,
+) -> Path:
+    """Write an interactive report that needs neither Python nor a network.
+
+    A `Measurement` is analysed first. The primed witness is included for up to 511 of the weakest
+    cuts, and for fewer where the matrices are large.
+    """
+    with monitored(progress):
+        if isinstance(analysis, Measurement):
+            analysis = analyze(analysis)
+        if not isinstance(analysis, Analysis):
+            raise InputError(f"report takes an Analysis, not {type(analysis).__name__}.")
+        return write_atomically(path, page(analysis, title))
+
+
+def page(analysis: Analysis, title: str = "Entanglement analysis") -> str:
+    """The text of the report."""
+    scan, source = analysis.scan, analysis.gme or analysis.scan
+    cuts, scores = payloads.cuts_of(source)
+    count = min(_MOST_DETAILS, _DETAIL_VALUES // analysis.measurement.gamma.size + 1)
+    details = {}
+    for done, k in enumerate(kept := payloads.lowest(scores, count)):
+        say("Writing the report", done, len(kept))
+        details[cuts[k]] = payloads.detail(source, int(k))
+    shared: payloads.Payload = {
+        "_stale": False,
+        "_error": "",
+        "_progress": None,
+        "threshold": analysis.threshold,
+    }
+    # The verdict is for this threshold, so the page does not let it change.
+    shared |= {"_live": False, "_caption": payloads.caption(analysis.verdict, False)}
+    evidence = analysis_evidence(analysis)
+    shared["selected"] = cuts[int(scores.argmin())] if len(cuts) else None
+    state = {
+        "panel": shared | {"_verdict": payloads.verdict(analysis)},
+        "lattice": shared
+        | {"colour_by": "s0", "_data": payloads.lattice(scan)}
+        | {"_standing": payloads.lattice_standing(scan, evidence)},
+        "witness": shared
+        | {"view": "primed", "blend": 1, "_flags": [], "_draft": {}, "_history": [False, False]}
+        | {"_data": payloads.witness(source) if len(cuts) else None, "_detail": None}
+        | {
+            "_empty": "One mode has no witness.",
+            "_standing": payloads.witness_standing(source, evidence),
+        },
+        "details": details,
+    }
+    data = json.dumps(state, default=lambda raw: {"base64": base64.b64encode(raw).decode()})
+    sections: list[Summary] = [analysis.measurement.summary(), analysis.recovery.summary()]
+    if history := analysis.measurement.provenance.history:
+        steps = {str(number): step for number, step in enumerate(history, 1)}
+        sections.insert(1, Summary("Changes to the data, in order", steps))
+    sections += [analysis.table().summary(_MOST_DETAILS)] if len(scan) else []
+    sections += [replace(analysis.gme.inequality(), verdict=None).summary()] if analysis.gme else []
+    return _PAGE.format(
+        title=escape(title),
+        style=asset("style.css"),
+        summary=analysis._repr_html_(),
+        sections="".join(section.html() for section in sections),
+        version=__version__,
+        data=data.replace("<", "\\u003c"),
+        script=asset("report.js"),
+    )

@@ -1,0 +1,178 @@
+"""The figures that claims rest on. The verdict, the tables and every view read them from here.
+
+With error bars they are certified significances, and the threshold is the bar that they must pass.
+Without error bars they are margins, and the bar is what rounding or a repair could fake.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ..data.checks import last_digit
+from ..data.cuts import Cut, CutList
+from ..data.measurement import Measurement
+from ..theory import statistics
+from ..theory.matrices import Array, lowest_eigenvalue
+from .consistency import Consistency
+from .recovery import Recovery
+
+if TYPE_CHECKING:
+    from .certificate import Certificate, Certificates
+
+# No smaller margin counts as a violation.
+LEAST_MARGIN = 1e-4
+# A matrix that is unphysical beyond rounding is in error by an unknown amount. A margin must then
+# be this many times what errors of the size of the defect could fake.
+_DEFECT_FACTOR = 10
+# How a cut stands.
+NOT_TESTED, NOT_SHOWN, SHOWN = 0, 1, 2
+_ADD_ERROR_BARS = "Give error bars (sigma=, or the Errors σ view of the editor) for a significance."
+_INCONSISTENT = "The data are inconsistent with their error bars, so no claim is made"
+
+
+class Refusal(NamedTuple):
+    """Why no figure supports a claim."""
+
+    level: str
+    headline: str
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What has been tested on one measurement, and how it came out.
+
+    Attributes
+    ----------
+    bar : float
+        A claim is shown when its figure is above this.
+    cuts, by_cut
+        The bipartitions that were tested one by one, and the figure of each.
+    strength : array or None
+        Ranks those cuts where their figures are equal.
+    by_claim : mapping
+        The figures of other claims, by their labels.
+    refusal : Refusal or None
+        If set, nothing is shown whatever the figures.
+    """
+
+    measurement: Measurement
+    bar: float
+    cuts: CutList | None = None
+    by_cut: Array = field(default_factory=lambda: np.empty(0))
+    strength: Array | None = None
+    by_claim: Mapping[str, float] = field(default_factory=dict)
+    consistency: Consistency | None = None
+    refusal: Refusal | None = None
+
+    @property
+    def exact(self) -> bool:
+        """Whether the figures are margins, which hold only if the matrix is exact."""
+        return not self.measurement.dof
+
+    @property
+    def ranking(self) -> Array:
+        """The positions of the tested cuts, weakest first."""
+        return np.lexsort((self.by_cut if self.strength is None else self.strength, self.by_cut))
+
+    @property
+    def weakest(self) -> Cut | None:
+        """The tested cut with the lowest figure, if the figures count."""
+        if self.refusal or self.cuts is None or not len(self.cuts):
+            return None
+        return self.cuts[int(self.ranking[0])]
+
+    def figures(self, cuts: CutList) -> Array:
+        """Each cut's own figure; NaN where it was not tested, or if no figure counts."""
+        if self.refusal or self.cuts is None:
+            return np.full(len(cuts), np.nan)
+        return cuts.align(self.cuts, self.by_cut)
+
+    def standing(self, cuts: CutList) -> Array:
+        """`SHOWN`, `NOT_SHOWN` or `NOT_TESTED` for each cut. GME shows every cut."""
+        if self.refusal or self.shows("gme"):
+            return np.full(len(cuts), NOT_SHOWN if self.refusal else SHOWN, dtype=np.uint8)
+        figures = self.figures(cuts)
+        tested = np.where(figures > self.bar, SHOWN, NOT_SHOWN)
+        return np.where(np.isnan(figures), NOT_TESTED, tested).astype(np.uint8)
+
+    def shows(self, label: str) -> bool:
+        """Whether the claim with this label was tested and passed."""
+        return not self.refusal and self.by_claim.get(label, -np.inf) > self.bar
+
+    def text(self, figure: float) -> str:
+        """A figure with its unit."""
+        return f"margin {figure:z.4f}" if self.exact else f"{figure:.2f} σ"
+
+
+def from_certificates(
+    m: Measurement,
+    threshold: float,
+    consistency: Consistency | None = None,
+    certificates: "Certificates | None" = None,
+    *others: "Certificate | None",
+) -> Evidence:
+    """For data with error bars."""
+    given = [part for part in (certificates, *others) if part is not None]
+    checks = [check for check in (consistency, *(part.consistency for part in given)) if check]
+    check = min(checks, key=lambda check: check.consistent, default=None)
+    by_claim = {c.claim.label: c.sigmas for c in others if c}
+    found = Evidence(m, threshold, by_claim=by_claim, consistency=check)
+    if certificates is not None:
+        figures = certificates.sigmas
+        found = replace(
+            found, cuts=certificates.cuts, by_cut=figures, strength=certificates.distance
+        )
+    if check and not check.consistent:
+        return replace(found, refusal=Refusal("inconsistent", _INCONSISTENT, check.message))
+    return found
+
+
+def from_recovery(recovery: Recovery, threshold: float) -> Evidence:
+    """For data with error bars and no certificate. A recovery can show them inconsistent."""
+    m, s = recovery.measurement, recovery.s_lower
+    if recovery.weighted and statistics.largest_error_tail(s, m.dof) < statistics.THREE_SIGMA:
+        reason = f"Every physical state is {s:.2f} σ or more from some entry. See cv.consistency."
+        return Evidence(m, threshold, refusal=Refusal("inconsistent", _INCONSISTENT, reason))
+    return Evidence(m, threshold)
+
+
+def from_margins(
+    recovery: Recovery,
+    cuts: CutList | None = None,
+    by_cut: Array | None = None,
+    by_claim: Mapping[str, float] | None = None,
+) -> Evidence:
+    """For data without error bars."""
+    m, margins = recovery.measurement, np.empty(0) if by_cut is None else by_cut
+    found = Evidence(m, least_credible_margin(recovery), cuts, margins, None, by_claim or {})
+    best = max([margins.max(initial=0), *found.by_claim.values()])
+    if m.n == 1 or best > found.bar:
+        return found
+    if not _could_be_exact(m):
+        headline = "The matrix is unphysical and has no error bars, so no claim is made"
+        reason = f"It is unphysical by {-m.physicality:.3g}, so it is not exact. {_ADD_ERROR_BARS}"
+        return replace(found, refusal=Refusal("not shown", headline, reason))
+    if found.bar >= 1:
+        headline = "The matrix has too few digits and no error bars, so no claim is made"
+        reason = f"Its rounding could fake any margin. {_ADD_ERROR_BARS}"
+        return replace(found, refusal=Refusal("not shown", headline, reason))
+    return found
+
+
+def least_credible_margin(recovery: Recovery) -> float:
+    """The margin that rounding of the matrix, and its repair, could give a separable state.
+
+    Errors of up to δ in each entry move Tr Zγ by at most 2nδ·Tr Z, and B ≥ Tr Zγ ≥ λ_min(γ)·Tr Z
+    for a witness that is violated. So they fake a margin of at most 2nδ/λ_min.
+    """
+    m = recovery.measurement
+    repair = np.abs(recovery.gamma - m.gamma).max() * (1 if _could_be_exact(m) else _DEFECT_FACTOR)
+    error = float(last_digit(m.gamma) / 2 + repair)
+    return max(LEAST_MARGIN, 2 * m.n * error / lowest_eigenvalue(recovery.gamma))
+
+
+def _could_be_exact(m: Measurement) -> bool:
+    return -m.physicality <= m.n * (last_digit(m.gamma) + 1e-6 * np.abs(m.gamma).max())

@@ -1,0 +1,206 @@
+"""Recovery of many modes by Douglas–Rachford splitting.
+
+    minimise s, or χ² = Σ u²,  subject to  γ° + σ∘u + (i/2)J ⪰ 0  and  |u| ≤ s  (the paper's Eq. 5)
+
+u holds each independent entry's deviation from the measured γ°, in units of its error σ.
+
+Each iteration projects on the positive cone (one `eigh`) and then moves each entry on its own, in
+closed form. It stops when the bounds of `theory.duality` meet.
+
+The box of the least-χ² stage is only a thousandth wider than s*, and its multiplier is huge. A
+splitting method would take thousands of iterations to build that up, so we first minimise
+s + εχ² from the minimax solution, steer ε until s is the box, and only then fix the box.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ...common.progress import checkpoint
+from ...data.canonical import CanonicalData
+from ...theory.convergence import BOX, S_GAP
+from ...theory.duality import chi2_lower_bound, lift, minimax_lower_bound, pull
+from ...theory.matrices import Array, lowest_eigenvalue, rounding
+from ..answers import Fit
+from ..entries import Entries
+from .anderson import Anderson
+from .cone import negative_part
+
+_ITERATIONS = 8000
+_CHECK_EVERY, _RESCALE_EVERY = 10, 50
+# How far past the box, and past the least χ², the last stage may stop. Both are relative.
+_OVERSHOOT, _CHI2_GAP = 3e-5, 1e-4
+
+
+class _Splitting:
+    """Minimise s + `price`·χ² over physical matrices within s; s is free unless `box` is set.
+
+    The positivity condition is scaled by a diagonal congruence that evens out σ.
+    """
+
+    def __init__(self, data: CanonicalData, start: Fit | None, balance: float) -> None:
+        rows = data.scale.sum(axis=1) / np.maximum(np.count_nonzero(data.scale, axis=1), 1)
+        rows = np.where(rows > 0, rows, rows.max())
+        entries, size = Entries(data.scale), len(rows)
+        self.data, self.weight = data, 1 / np.sqrt(np.outer(rows, rows))
+        self.H = data.H * self.weight
+        self.upper, self.lower = (
+            entries.rows * size + entries.cols,
+            entries.cols * size + entries.rows,
+        )
+        self.measured = self.H.real.take(self.upper)
+        self.sigma = entries.pack(data.scale * self.weight)
+        self.mass = entries.count * self.sigma**2
+        self.price, self.s, self.count, self.balance = 0.0, 0.0, 0, balance
+        self.box: float | None = None
+        self.point, self.due = self.H.copy(), 5
+        self.penalty = -1 / (data.n**2 * lowest_eigenvalue(self.H))
+        if start is not None and start.dual.any():
+            change, dual = start.change * self.weight, start.dual / self.weight
+            self.penalty = float(np.linalg.norm(dual) / (balance * np.linalg.norm(change)))
+            self.point, self.due = self.H + change - dual / self.penalty, 50
+        self.anderson = Anderson(self.H)
+
+    def move(self, wanted: Array) -> Array:
+        """The proximal step on the entries, in units of σ."""
+        mass = self.mass + 2 * self.price / self.penalty
+        steps = np.abs(wanted) * (self.mass / mass)
+        s = self.box
+        if s is None:
+            # The best s solves Σ mass·(steps − s)₊ = 1/penalty, which Newton's method ends.
+            s = min(self.s, 0.999 * steps.max())
+            for _ in range(50):
+                active = mass * (steps > s)
+                last, s = s, max((active @ steps - 1 / self.penalty) / (active.sum() or 1), 0.0)
+                if abs(s - last) <= 1e-7 * s:
+                    break
+        self.s = s
+        return np.copysign(np.minimum(steps, s), wanted)
+
+    def run(self, iterations: int) -> Fit:
+        """Iterate, and return the last iterate with the dual of the objective."""
+        checkpoint()
+        H, upper = self.H, self.upper
+        for _ in range(iterations):
+            self.count += 1
+            point, penalty, deficit = self.point, self.penalty, negative_part(self.point)
+            wanted = point.real.take(upper) + 2 * deficit.real.take(upper) - self.measured
+            change = np.zeros(H.size)
+            change[upper] = change[self.lower] = self.sigma * self.move(wanted / self.sigma)
+            change = change.reshape(H.shape)
+            if not (self.count >= self.due and self.rebalance(deficit, change)):
+                self.point = self.anderson.advance(point, H + change - deficit)
+        return Fit(change / self.weight, penalty * deficit * self.weight, self.count)
+
+    def rebalance(self, deficit: Array, change: Array) -> bool:
+        """Set the penalty so that the scaled dual is `balance` times the size of the change."""
+        self.due = self.count + max(5, self.count // 2)
+        ratio = np.linalg.norm(deficit) / (self.balance * np.linalg.norm(change) + 1e-300)
+        if 1 / 1.5 < ratio < 1.5 or not ratio:
+            return False
+        ratio = min(max(ratio, 0.01), 100)
+        self.penalty, self.point = self.penalty * ratio, self.point + deficit * (1 - 1 / ratio)
+        self.anderson.reset()
+        return True
+
+    def rescale_dual(self, factor: float) -> None:
+        """Multiply the dual, which is the penalty times the deficit, if it is well off."""
+        if not 0.9 < factor < 1.1:
+            self.penalty *= factor
+            self.anderson.reset()
+
+    def until(self, done: Callable[[Fit], bool]) -> Fit:
+        while not done(fit := self.run(_CHECK_EVERY)) and self.count < _ITERATIONS:
+            pass
+        return fit
+
+    def physical(self, fit: Fit) -> Array | None:
+        data = self.data
+        extra = lift(data.H + fit.change, data.scale, rounding(data.gamma))
+        return None if extra is None else fit.change + extra
+
+
+def minimax(data: CanonicalData, start: Fit | None = None) -> Fit:
+    """The least largest deviation."""
+    splitting = _Splitting(data, start, 2.5)
+    lower: tuple[float, Array] = (0.0, np.zeros_like(data.K))
+    upper: tuple[float, Array] = (math.inf, np.zeros_like(data.gamma))
+
+    def done(fit: Fit) -> bool:
+        nonlocal lower, upper
+        lower = max(
+            lower,
+            (minimax_lower_bound(data.H, data.scale, fit.dual), fit.dual),
+            key=lambda pair: pair[0],
+        )
+        near = abs(splitting.s - lower[0]) < 3 * S_GAP * lower[0] or fit.iterations >= _ITERATIONS
+        if near and (change := splitting.physical(fit)) is not None:
+            upper = min(upper, (np.abs(data.steps(change)).max(), change), key=lambda pair: pair[0])
+        return upper[0] - lower[0] <= 0.9 * S_GAP * lower[0]
+
+    splitting.until(done)
+    return Fit(upper[1], lower[1], splitting.count)
+
+
+def least_squares(data: CanonicalData, box: float, start: Fit | None) -> Fit:
+    """The least χ² with no entry further than `box` σ. A finite box needs the minimax fit."""
+    if start is None:
+        splitting = _Splitting(data, None, 1.0)
+        splitting.price, splitting.penalty, overshoot = 1.0, 2.0, 0.0
+    else:
+        splitting = _steered(data, box, start)
+        # The caller pulls back whatever passes 1.001 times the minimax fit's s, at a cost in χ².
+        spare = BOX * np.abs(data.steps(start.change)).max() / box - 1
+        overshoot = min(spare + 1e-6, _OVERSHOOT)
+    splitting.box = box
+    splitting.anderson.reset()
+
+    def done(fit: Fit) -> bool:
+        least = chi2_lower_bound(data.H, data.scale, fit.dual / splitting.price, box)
+        if abs(data.chi2(fit.change) - least) > _CHI2_GAP * least:
+            if start is not None and fit.iterations % _RESCALE_EVERY == 0:
+                splitting.rescale_dual(_best_multiple(data, fit.dual / splitting.price, box))
+            return False
+        if (change := splitting.physical(fit)) is None:
+            return False
+        inside = np.abs(data.steps(change)).max() <= box * (1 + overshoot)
+        return bool(inside and data.chi2(change) - least <= _CHI2_GAP * least)
+
+    fit = splitting.until(done)
+    return Fit(fit.change, fit.dual / splitting.price, fit.iterations)
+
+
+def _best_multiple(data: CanonicalData, W: Array, box: float) -> float:
+    """The t at which tW proves the highest lower bound on χ²; 1 if no t proves more than another.
+
+    While every entry rests on the box, the iteration's residual does not depend on the size of the
+    dual. Acceleration can then throw that size far out, and plain steps only creep back.
+    """
+    pulls = np.abs(pull(data.scale, W))
+    shortfall = -float(np.vdot(W, data.H).real)
+
+    def slope(log_t: float) -> float:
+        return shortfall - np.vdot(pulls, np.minimum(math.exp(log_t) * pulls / 2, box))
+
+    return math.exp(brentq(slope, -60, 5, xtol=1e-3)) if slope(-60) > 0 > slope(5) else 1.0
+
+
+def _steered(data: CanonicalData, box: float, start: Fit) -> _Splitting:
+    """An iteration on s + εχ² whose s is near `box`. s − s* grows about as a power of ε."""
+    size = np.vdot(data.scale, np.abs(start.dual.real))
+    splitting = _Splitting(data, Fit(start.change, start.dual / size), 4.0)
+    splitting.price = box / (50 * data.chi2(start.change))
+    least = box / BOX
+    splitting.run(40)
+    for _ in range(8):
+        fit = splitting.run(30)
+        # What the iterate lacks in positivity, priced by the dual, corrects s to first order.
+        s = splitting.s - np.vdot(fit.dual, data.H + fit.change).real
+        ratio = (box - least) / max(s - least, (box - least) / 4)
+        if abs(math.log(ratio)) < 0.1:
+            break
+        splitting.price *= ratio**0.7
+        splitting.anderson.reset()
+    return splitting

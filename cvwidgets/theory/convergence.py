@@ -1,0 +1,18 @@
+"""When a lower and an upper bound are close enough to call an answer optimal."""
+
+# γ* may leave the least largest deviation s* by this factor, which makes it unique.
+BOX = 1.001
+# Relative gaps of a recovery.
+S_GAP, CHI2_GAP = 1e-4, 1e-3
+
+
+def box_width(method: str, s_lower: float) -> float:
+    """How far, in σ, an entry may move while χ² is minimised."""
+    return BOX * s_lower if method == "minimax" else float("inf")
+
+
+def gap_closed(lower: float, upper: float, in_sigmas: bool) -> bool:
+    """Whether two bounds on s₀ or d (`in_sigmas`), or on a margin, prove a witness optimal."""
+    if in_sigmas:
+        return upper - max(lower, 0) <= 0.01 + 1e-4 * abs(lower)
+    return upper - lower <= 1e-5 * max(1, abs(lower))

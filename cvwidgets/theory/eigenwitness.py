@@ -1,0 +1,56 @@
+"""The paper's witness: Z = Re vv†, with v the lowest eigenvector of γ + (i/2)J_I (Eqs. 10 and 11).
+
+J_I is J with its sign flipped on the modes of one side, which is what partial transposition does.
+"""
+
+import numpy as np
+
+from .bounds import bounds
+from .matrices import Array, dagger, hermitian, rounding
+from .symplectic import commutator, is_xp_free, without_xp
+
+# Eigenvalues closer than this, relative to the largest entry of γ, count as one.
+DEGENERATE = 1e-7
+
+
+def transposed(gamma: Array, sides: Array) -> Array:
+    """γ + (i/2)J_I for each cut, in the real form where there is one."""
+    n = len(gamma) // 2
+    signs, modes, K = np.where(sides, -1.0, 1.0), np.arange(n), commutator(1, is_xp_free(gamma))
+    stack = np.empty((len(sides), 2 * n, 2 * n), dtype=K.dtype)
+    stack[:] = gamma
+    stack[:, modes, modes + n] += signs * K[0, 1]
+    stack[:, modes + n, modes] += signs * K[1, 0]
+    return stack
+
+
+def eigenwitness(gamma: Array, side: Array) -> tuple[Array, Array]:
+    """The witness Z of one cut, with trace 1, and the orthonormal eigenvectors that it averages.
+
+    Where the lowest eigenvalue is degenerate no eigenvector is special, so Z is the projector on
+    all of them. Cuts that a symmetry of the state maps to each other then get equal figures.
+    A projector can reveal bound entanglement by accident. This is meant as the test of the partial
+    transpose, so in that case one eigenvector is taken, and the optimal witness is left to find it.
+    """
+    values, vectors = np.linalg.eigh(transposed(gamma, side[None])[0])
+    lowest = vectors[:, values <= values[0] + DEGENERATE * np.abs(gamma).max()]
+    if lowest.shape[1] > 1 and values[0] >= -rounding(gamma):
+        Z = _projector(lowest, is_xp_free(gamma))
+        excess = bounds(Z, side[None])[0] - np.vdot(Z, gamma)
+        lowest = lowest[:, :1] if excess > DEGENERATE * np.abs(gamma).max() else lowest
+    return _projector(lowest, is_xp_free(gamma)), lowest
+
+
+def _projector(vectors: Array, xp_free: bool) -> Array:
+    Z = hermitian(vectors @ dagger(vectors)).real / vectors.shape[1]
+    return without_xp(Z) if xp_free else Z
+
+
+def coefficients(gamma: Array, side: Array) -> tuple[Array, Array]:
+    """h and g of the lowest eigenvector, with the largest of them real and positive."""
+    vector = eigenwitness(gamma, side)[1][:, 0]
+    if not is_xp_free(gamma):
+        vector = vector * np.repeat([1, 1j], len(gamma) // 2)
+    peak = vector[np.argmax(np.abs(vector).round(9))]
+    vector = vector * abs(peak) / peak
+    return vector[: len(gamma) // 2], vector[len(gamma) // 2 :]

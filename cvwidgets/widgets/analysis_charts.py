@@ -1,0 +1,136 @@
+"""The Explorer's four charts."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..data.canonical import canonical
+from ..data.cuts import membership
+from ..results.analysis import Analysis, analysis_evidence
+from ..results.recovery import Recovery
+from ..results.recovery import deviations as in_sigmas
+from ..theory.eigenwitness import coefficients
+from ..theory.matrices import Array
+from .base import box
+from .scatter_card import ScatterCard, symbol
+from .session import Session
+
+_S0 = symbol("s", "The paper's violation (B − G)/σ. A figure of merit, not a significance.", "0")
+_SIGMA = symbol("σ", "One standard deviation.")
+_MEASURED = symbol("γ", "The covariance matrix as measured.", after="°")
+_RECOVERED = symbol("γ", "The physical covariance matrix recovered from it.", after="*")
+_H = symbol("h", "The weight of each mode's x in the eigenvector witness.")
+_G = symbol("g", "The weight of each mode's p in the eigenvector witness.")
+_MOST_POINTS, _NAMED_CUTS = 200, 7
+
+
+def _thinned(values: Array) -> tuple[Array, Array]:
+    """Evenly spaced ranks, both ends included, and where the values of those ranks stand."""
+    ranks = np.unique(np.linspace(0, len(values) - 1, min(len(values), _MOST_POINTS)).astype(int))
+    return ranks + 1, np.argsort(values, kind="stable")[ranks]
+
+
+class AnalysisCharts:
+    """The spectrum, the deviations, s₀ by cut, and h and g of the selected cut."""
+
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        self.all = self.spectrum, self.deviations, self.cuts, self.vectors = [
+            ScatterCard() for _ in range(4)
+        ]
+        self.pairs = [box("row", *self.all[:2]), box("row", *self.all[2:])]
+        for pair in self.pairs:
+            pair.layout = {"flex": "1 1 660px", "width": "auto"}
+        self.box = box("row", *self.pairs)
+        self.analysis: Analysis | None = None
+        self.places = self.standing = np.arange(0)
+        for standing, mark in enumerate(self.cuts.by_standing):
+            mark.on_element_click(partial(self._clicked, standing))
+        self.cuts.series[1].on_element_click(partial(self._clicked, None))
+        session.listen(self._fade, "results")
+        session.listen(self._show, "settled")
+        session.listen(self._select, "selection")
+
+    def _clicked(self, standing: int | None, _: Any, event: dict[str, Any]) -> None:
+        places = self.places if standing is None else self.places[self.standing == standing]
+        if (
+            self.analysis is self.session.analysis
+            and self.analysis
+            and event["data"]["index"] < len(places)
+        ):
+            self.session.select(self.analysis.scan.cuts[int(places[event["data"]["index"]])])
+
+    def _fade(self) -> None:
+        if self.session.analysis is None:
+            self.box.add_class("cv-stale")
+
+    def _show(self) -> None:
+        """Redraw what has changed."""
+        if (analysis := self.session.analysis) is None:
+            return
+        if not self.analysis or self.analysis.recovery is not analysis.recovery:
+            self._show_recovery(analysis.recovery)
+        self.analysis, scan, other = analysis, analysis.scan, analysis.comparison
+        scores, few = scan.scores, len(scan) <= _NAMED_CUTS
+        x, self.places = (np.arange(len(scan)),) * 2 if few else _thinned(scores)
+        series = {"" if other is None else scan.recovery.name: scores[self.places]}
+        if other is not None:
+            series[f"{other.recovery.name} "] = other.scores[self.places]
+        title = "Margin" if scan.s0 is None else _S0
+        self.standing = analysis_evidence(analysis).standing(scan.cuts)[self.places]
+        self.cuts.draw(
+            f"{title} by cut",
+            "cut" if few else "cuts, weakest first",
+            x,
+            series,
+            [0.0],
+            "",
+            list(scan.cuts) if few else None,
+            self.standing,
+        )
+        self._select()
+        self.box.remove_class("cv-stale")
+        # bqplot cannot lay out a hidden figure, so with one mode these are taken out instead.
+        self.box.children = self.pairs if len(scan) else self.pairs[:1]
+
+    def close(self) -> None:
+        """Close every chart."""
+        for widget in (*self.all, *self.pairs, self.box):
+            widget.close()
+
+    def _show_recovery(self, r: Recovery) -> None:
+        m = r.measurement
+        self.spectrum.draw(
+            "Symplectic spectrum",
+            "eigenvalue, least first",
+            np.arange(1, m.n + 1),
+            {_RECOVERED: r.symplectic_spectrum, _MEASURED: m.symplectic_spectrum},
+            [m.vacuum],
+            "vacuum",
+        )
+        known = m.sigma > 0 if m.sigma is not None and m.dof else np.ones_like(m.gamma)
+        deviations = in_sigmas(m, r.gamma, True)[np.triu(known) > 0]
+        x, places = _thinned(deviations)
+        bounded = r.s > 0 and r.method == "minimax" and (r.weighted or not m.dof)
+        self.deviations.draw(
+            f"Deviations {_RECOVERED} − {_MEASURED}" + (f" in {_SIGMA}" if m.dof else ""),
+            "independent entries, sorted",
+            x,
+            {"": deviations[places]},
+            [-r.s, r.s] if bounded else [0.0],
+            "bound" if bounded else "",
+        )
+
+    def _select(self) -> None:
+        """Ring the selected cut, and show its h and g."""
+        cut, analysis = self.session.selected, self.analysis
+        if analysis is None or cut is None or cut not in (scan := analysis.scan):
+            return
+        k, scores = scan.cuts.index(cut), scan.scores
+        x = k if len(scan) <= _NAMED_CUTS else 1 + int((scores < scores[k]).sum())
+        self.cuts.highlight([x], [scores[k]])
+        h, g = coefficients(canonical(scan.recovery.recovered).gamma, membership(cut) == 0)
+        series = {f"|{_H}|": abs(h), f"|{_G}|": abs(g)} if np.iscomplexobj(h) else {_H: h, _G: g}
+        name = cut.short if len(cut.short) <= 24 else "the selected cut"
+        self.vectors.draw(f"Eigenvector for {name}", "mode", np.arange(1, cut.n + 1), series, [0.0])

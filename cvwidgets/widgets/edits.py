@@ -1,0 +1,110 @@
+"""What an edit or a paste does to a measurement, and how it goes on record."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..common.errors import InputError
+from ..data.conventions import xxpp_rows
+from ..data.measurement import Measurement, changed
+from ..io.loading import parse
+from .grid import Changes, edited
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The new measurement, and what the user should be told.
+
+    New data inherit nothing. `inheriting` is what they would be with the error bars and the
+    convention of the old ones, which the user may then ask for.
+    """
+
+    measurement: Measurement
+    notice: str = ""
+    inheriting: Measurement | None = None
+
+
+def with_entries(m: Measurement, matrix: str, changes: Changes) -> Outcome:
+    """Typed or pasted entries of "measured" or of "sigma"."""
+    known = m.error_model.measured
+    if any(cell.value for at, cell in changes.items() if not known[at]):
+        raise InputError("The xp block was not measured. Paste a whole matrix to give one.")
+    changes = {at: cell for at, cell in changes.items() if known[at]}
+    values = {at: cell.value for at, cell in changes.items()}
+    errors = {at: cell.sigma for at, cell in changes.items() if not math.isnan(cell.sigma)}
+    if matrix == "sigma":
+        if errors:
+            raise InputError("A standard deviation is one number, with no error of its own.")
+        values, errors = {}, values
+    sigma, notice = m.sigma, ""
+    if sigma is None and errors:
+        # Leaving the others at 0 would declare them exact, and overstate every claim.
+        sigma = changed(m, errors=max(errors.values())).sigma
+        notice = f"There were no error bars: the others now have σ = {max(errors.values()):g}."
+    gamma, sigma = edited(m.gamma, values), None if sigma is None else edited(sigma, errors)
+    new = _recorded(m, changed(m, gamma=gamma, errors=sigma))
+    block = _whole_block(m, set(values) - set(errors))
+    if not block or not m.dof or np.array_equal(new.gamma, m.gamma):
+        return Outcome(new, notice)
+    told = new.provenance.then("error bars set aside")
+    told = replace(told, assumed=tuple(dict.fromkeys([*m.assumed, "vacuum"])))
+    notice = f"The whole {block} block is new, so the old error bars are set aside."
+    return Outcome(changed(new, errors=None, provenance=told), notice, new)
+
+
+def with_matrix(m: Measurement, matrix: str, text: str) -> Outcome | None:
+    """A pasted text that is a whole matrix, or None if it is to be taken as a range of cells."""
+    try:
+        pasted = parse(text, quiet=True)
+    except InputError:
+        return None
+    if pasted.n < m.n or (pasted.n > m.n and matrix == "sigma"):
+        return None
+    origin = pasted.provenance.origin.replace("the text", "pasted text", 1)
+    new = changed(pasted, provenance=replace(pasted.provenance, origin=origin))
+    notice = "These are new data, so they keep no error bars, convention or labels from before."
+    if pasted.n > m.n:
+        return Outcome(new, notice)
+    kept = parse(text, quiet=True, **{name: getattr(m, name) for name in pasted.assumed})
+    if kept.labels != m.labels and sorted(kept.labels) == sorted(m.labels):
+        kept = kept.select(m.labels)
+    kept = kept.to(m.convention)
+    if matrix == "sigma":
+        return Outcome(_recorded(m, changed(m, errors=kept.gamma)))
+    if kept.sigma is None and m.dof and kept.gamma[~m.error_model.measured].any():
+        return Outcome(new, f"{notice} The old error bars do not cover their xp block.")
+    borrowed = (
+        "convention" if kept.sigma is not None or m.sigma is None else "error bars and convention"
+    )
+    told = replace(new.provenance, assumed=m.assumed, notes=m.notes)
+    told = told.then(f"{borrowed} taken from {m.provenance.origin or 'the data before'}")
+    errors = m.sigma if kept.sigma is None else kept.sigma
+    return Outcome(new, notice, changed(m, gamma=kept.gamma, errors=errors, provenance=told))
+
+
+def _whole_block(m: Measurement, cells: set[tuple[int, int]]) -> str | None:
+    """Which of the xx and pp blocks these cells cover, if any. One mode's block is one entry."""
+    rows = xxpp_rows(m.convention, m.n).reshape(2, m.n).tolist()
+    for name, block in zip(("xx", "pp"), rows, strict=True):
+        if m.n > 1 and all((i, j) in cells or (j, i) in cells for i in block for j in block):
+            return name
+    return None
+
+
+def _recorded(old: Measurement, new: Measurement) -> Measurement:
+    """`new`, with its differences from `old` in its history."""
+    told, rows = old.provenance, old.quadratures
+    for symbol, before, after in (("γ", old.gamma, new.gamma), ("σ", old.sigma, new.sigma)):
+        if after is None:
+            continue
+        if before is None:
+            told = told.then("error bars edited in by hand")
+            continue
+        where = np.argwhere(np.triu(before != after))
+        if len(where) > 1:
+            told = told.then(f"{len(where):,} entries of {symbol} edited")
+        for i, j in where if len(where) == 1 else ():
+            entry = f"{symbol}({rows[i]}, {rows[j]})"
+            told = told.then(f"{entry} edited from {before[i, j]:.10g} to {after[i, j]:.10g}")
+    return changed(new, provenance=told)

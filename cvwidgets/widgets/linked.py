@@ -1,0 +1,174 @@
+"""The three views as parts of an Explorer: each shows a session, and tells it what users do."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ..analysis.stages import UNASKED_GME_MODES
+from ..data.cuts import Cut, CutList
+from ..render import payloads
+from ..results.analysis import analysis_evidence
+from ..results.evaluated import Evaluated
+from ..results.evidence import Evidence
+from ..results.gme import GME
+from ..results.recovery import Recovery
+from ..results.scan import Scan
+from ..results.verdict import Verdict
+from .editor import MatrixEditor
+from .lattice import BipartitionLattice
+from .session import Session
+from .witness import WitnessExplorer
+
+
+class LinkedEditor(MatrixEditor):
+    """The session recovers, by the method that its user chose."""
+
+    def __init__(self, session: Session, **options: Any) -> None:
+        self._session = session
+        super().__init__(session.measurement, **options)
+        session.listen(self._follow, "results")
+
+    @property
+    def recovery(self) -> Recovery | None:
+        """The recovery of the present matrix, once it is ready. None if it failed."""
+        found = self._session.when(bool)
+        return found.recovery if found else None
+
+    def wait(self, timeout: float | None = None) -> bool:
+        """Block until the Explorer's work has ended. False after a timeout."""
+        return self._session.wait(timeout)
+
+    def _recover(self) -> None:
+        self._session.load(self.measurement)
+
+    def _follow(self) -> None:
+        self.measurement, analysis = self._session.measurement, self._session.analysis
+        if analysis is None:
+            self._stale = True
+            return
+        if self._stale or analysis.recovery is not self._result:
+            self._show(analysis.recovery)
+        self._show_caption(analysis.verdict)
+
+    def _show_caption(self, verdict: Verdict) -> None:
+        self._caption = payloads.caption(verdict, False)
+
+
+class _SharedSelection:
+    """The threshold and the selected cut of a view, kept in step with its session."""
+
+    def __init__(self, view: BipartitionLattice | WitnessExplorer, session: Session) -> None:
+        self._view, self._session, self._following = view, session, False
+        view.observe(lambda change: session.configure(threshold=change.new), "threshold")
+        view.observe(lambda change: self._chosen(change.new), "selected")
+        session.listen(lambda: setattr(view, "threshold", session.settings.threshold), "inputs")
+
+    @contextmanager
+    def following(self) -> Iterator[None]:
+        """While the view takes new results, a selection that it makes is not the user's."""
+        before, self._following = self._following, True
+        try:
+            yield
+        finally:
+            self._following = before
+
+    def show(self, cuts: CutList | None) -> None:
+        """Select the session's cut, if it is among those that the view has."""
+        if cuts is not None and self._session.selected in cuts:
+            with self.following():
+                self._view.selected = self._session.selected
+
+    def _chosen(self, cut: Cut | None) -> None:
+        session = self._session
+        if self._following or cut is None or cut.n != session.measurement.n:
+            return
+        if session.analysis is None or cut in session.analysis.scan:
+            session.select(cut)
+
+
+class LinkedLattice(BipartitionLattice):
+    """Its cuts stand as the session's verdict says."""
+
+    def __init__(self, session: Session, **options: Any) -> None:
+        self._session = session
+        super().__init__(None, **options)
+        self._shared = _SharedSelection(self, session)
+        session.listen(self._follow, "results")
+        session.listen(self._select, "selection")
+
+    def _judged(self, scan: Scan) -> tuple[Evidence, Verdict] | None:
+        analysis = self._session.analysis
+        if analysis is None or analysis.scan is not scan:
+            return None
+        return analysis_evidence(analysis), analysis.verdict
+
+    def _follow(self) -> None:
+        if (analysis := self._session.analysis) is None:
+            self._stale = True
+            return
+        with self.hold_sync(), self._shared.following():
+            self.scan, self.certificates, self._stale = analysis.scan, analysis.certificates, False
+            self._show_standing()
+            self._select()
+
+    def _select(self) -> None:
+        self._shared.show(None if self.scan is None else self.scan.cuts)
+
+
+class LinkedWitness(WitnessExplorer):
+    """It shows the session's GME witness, or its scan, but keeps a witness that the user made."""
+
+    def __init__(self, session: Session, **options: Any) -> None:
+        self._session = session
+        self._followed: GME | Scan | None = None
+        super().__init__(None, **options)
+        self._shared = _SharedSelection(self, session)
+        session.listen(self._follow, "results")
+        session.listen(self._select, "selection")
+
+    def current(self) -> Evaluated | None:
+        """The witness on show, unless it is outdated."""
+        result = None if self._stale else self.result
+        if isinstance(result, Scan):
+            return result[self.selected] if self.selected else None
+        return result
+
+    def _judged(self, result: GME | Scan | Evaluated) -> tuple[Evidence, Verdict] | None:
+        analysis = self._session.analysis
+        if analysis is None or analysis.measurement is not result.measurement:
+            return None
+        return analysis_evidence(analysis), analysis.verdict
+
+    def _follow(self) -> None:
+        analysis, source = self._session.analysis, None
+        if analysis:
+            genuine = 2 <= analysis.measurement.n <= UNASKED_GME_MODES
+            source = analysis.gme if genuine else analysis.scan
+        if source is None:
+            # Whatever is done here stays outdated until there is a witness for the new inputs.
+            self._runner.cancel()
+            self._followed, self._behind, self._stale = None, True, True
+            return
+        with self._shared.following():
+            if source is not self._followed:
+                self._followed, self._behind = source, False
+                self._take(source)
+            self._show_standing()
+            self._select()
+
+    def _take(self, source: GME | Scan) -> None:
+        old, new = (self._base or source.recovery).measurement, source.measurement
+        alike = (old.quadratures, old.has_xp) == (new.quadratures, new.has_xp)
+        if self._own and alike and isinstance(source, GME):
+            self._base = source.recovery
+            self._restore(self._own)
+        else:
+            self.result, self._stale = source, False
+
+    def _adopt(self, result: GME) -> None:
+        with self._shared.following():
+            super()._adopt(result)
+            self._select()
+
+    def _select(self) -> None:
+        self._shared.show(self.result.cuts if isinstance(self.result, GME | Scan) else None)

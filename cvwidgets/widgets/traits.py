@@ -1,0 +1,83 @@
+"""The typed traits that the views have in common, and the keywords that set them."""
+
+from collections.abc import Callable, Container
+from typing import TYPE_CHECKING, Any, TypedDict, TypeVar
+
+import traitlets
+
+from ..analysis.arguments import require_measurement
+from ..common.errors import InputError
+from ..data.conventions import positive
+from ..data.cuts import Cut, CutLike
+from ..data.measurement import Measurement
+
+Value = TypeVar("Value")
+
+if TYPE_CHECKING:
+    Trait = traitlets.TraitType
+else:
+
+    class Trait(traitlets.TraitType):
+        """Before traitlets 5.10, which Colab lacks, a trait type takes no type parameters."""
+
+        def __class_getitem__(cls, _: object) -> type:
+            return cls
+
+
+class Options(TypedDict, total=False):
+    """Keywords that every widget takes."""
+
+    layout: Any
+
+
+class MeasurementTrait(Trait[Measurement, Measurement]):
+    """A `Measurement`."""
+
+    def validate(self, obj: Any, value: Any) -> Measurement:
+        return require_measurement(value)
+
+
+class ResultTrait(Trait[Value, Value]):
+    """A result of one of the given kinds, or None. `calls` names what gives them."""
+
+    default_value = None
+    allow_none = True
+
+    def __init__(self, kinds: Any, calls: str) -> None:
+        super().__init__()
+        self._kinds, self._calls = kinds, calls
+
+    def validate(self, obj: Any, value: Any) -> Value:
+        if not isinstance(value, self._kinds):
+            raise InputError(f"Expected the result of {self._calls}, not {type(value).__name__}.")
+        return value
+
+
+class CutTrait(Trait[Cut | None, CutLike | None]):
+    """A cut however it is spelt, or None. `resolve(owner, cut)` gives the canonical label."""
+
+    default_value = None
+    allow_none = True
+    # marimo would send a subclass of str as an object.
+    metadata: dict[str, Any] = {"to_json": lambda cut, _: cut and str(cut)}  # noqa: RUF012
+
+    def __init__(self, resolve: Callable[[Any, CutLike], Cut]) -> None:
+        super().__init__()
+        self._resolve = resolve
+
+    def validate(self, obj: Any, value: Any) -> Cut:
+        return self._resolve(obj, value)
+
+
+class Threshold(Trait[float, float]):
+    """A positive number of σ."""
+
+    default_value = 3.0
+
+    def validate(self, obj: Any, value: Any) -> float:
+        return positive(value, "threshold")
+
+
+def kept_selection(cut: Cut | None, cuts: Container[Any], weakest: Cut | None) -> Cut | None:
+    """After new data, the selected cut if it is still there, and else the weakest."""
+    return cut if cut is not None and cut in cuts else weakest
