@@ -10,8 +10,9 @@ from scipy import integrate, stats
 
 import cvwidgets as cv
 from benchmarks import false_alarms
-from benchmarks.cases import biseparable, lab_like, product
+from benchmarks.cases import biseparable, lab_like, product, squeezed_product, symmetric
 from cvwidgets import states
+from cvwidgets.data.measurement import build
 from cvwidgets.theory import statistics
 
 
@@ -128,3 +129,73 @@ def test_false_alarms_stay_within_the_stated_rate(kind, n, xp):
 @pytest.mark.parametrize("n", [3, 4, 6, 8, 10])
 def test_the_mixtures_of_the_study_are_npt_across_every_cut(n):
     assert cv.scan(biseparable(n)).log_negativity.min() > 0.01
+
+
+def test_a_small_defect_does_not_cost_a_large_margin_its_claim():
+    state = states.two_mode_squeezed(4)
+    verdict = cv.analyze(cv.Measurement(state.gamma - 1e-5 * np.eye(4))).verdict
+    assert verdict.headline == "Entangled if the matrix is exact (margin 0.6019)"
+    assert cv.analyze(cv.Measurement(state.gamma * 0.9)).verdict.level == "not shown"
+
+
+@pytest.mark.parametrize("size", [1e-5, 1e-3, 3e-2])
+def test_a_defect_makes_no_claim_of_a_separable_state(size):
+    rng = np.random.default_rng(0)
+    for _ in range(25):
+        noisy = states.simulate(squeezed_product(2, True, rng), size, seed=rng)
+        bare = build(noisy.gamma, None, noisy.convention)
+        assert bare.is_physical or cv.analyze(bare).verdict.level == "not shown"
+
+
+def test_unphysical_data_without_error_bars_get_a_hint_and_no_threshold(four):
+    explorer = cv.Explorer(cv.Measurement(four.gamma))
+    assert "Give error bars (sigma=" in explorer.verdict.warnings[0]
+    assert explorer.lattice._standing["names"] == ["", "no claim is made", ""]
+
+
+@pytest.mark.parametrize("xp", [False, True])
+@pytest.mark.parametrize(
+    "state", [states.two_mode_squeezed(4), states.ghz(3), biseparable(3), states.ghz(15)]
+)
+def test_the_headline_ignores_local_squeezing(state, xp):
+    squeezed = states.squeeze(state.rotate(0.4 * xp), 20 * math.log10(3), modes=1)
+    assert cv.analyze(squeezed).verdict.headline == cv.analyze(state).verdict.headline
+
+
+def on_the_boundary(kind, xp, rng):
+    """A state whose claim is only just false, and that claim."""
+    if kind == "pure":
+        return squeezed_product(3, xp, rng), "1|2|3"
+    if kind == "mixed":
+        state, claim = states.add_noise(states.two_mode_squeezed(6), (1 - 10**-0.6) / 2), "1|2"
+    else:
+        state, claim = biseparable(3), "gme"
+    return state.rotate(rng.uniform(0, np.pi, state.n) * xp), claim
+
+
+@pytest.mark.parametrize("xp", [False, True])
+@pytest.mark.parametrize("kind", ["pure", "mixed", "mixture"])
+def test_the_statistic_never_exceeds_the_chi2_of_the_noise(kind, xp):
+    rng, shares = np.random.default_rng(5), []
+    for _ in range(40):
+        state, claim = on_the_boundary(kind, xp, rng)
+        sigma = symmetric(rng.uniform(0.003, 0.02, state.gamma.shape))
+        m = states.simulate(state, sigma, xp=xp, seed=rng)
+        pulls = ((m.gamma - state.gamma) / sigma)[np.triu(m.sigma) > 0]
+        c = cv.certify(m, claim)
+        assert c.distance**2 <= pulls @ pulls
+        assert c.p_value >= stats.chi2.sf(pulls @ pulls, len(pulls))
+        assert c.p_value == approx(stats.chi2.sf(c.distance**2 - c.consistency.chi2, len(pulls)))
+        shares.append(c.distance**2 / (pulls @ pulls))
+    assert max(shares) > 0.15  # So the states do lie on the boundary.
+
+
+@pytest.mark.parametrize("size", [1, 3, 6])
+def test_noise_that_points_straight_out_of_the_separable_set_attains_the_bound(size):
+    """The worst case of the proof: d² is the noise's whole χ², so p is exactly its tail."""
+    state, claim = on_the_boundary("mixed", False, np.random.default_rng(0))
+    Z = cv.witness(state, claim).Z
+    outward = -Z * (2 - np.eye(4))
+    noise = size * 1e-4 * outward / np.linalg.norm(np.triu(outward))
+    m = cv.Measurement(state.gamma + noise, 1e-4 * (Z != 0))
+    assert cv.certify(m, claim).p_value == approx(stats.chi2.sf(size**2, 6), rel=0.02)

@@ -210,3 +210,59 @@ def test_the_playground_answers_both_questions():
         play.state = state
         assert play.explorer.measurement.n == play.exact.n and play.explorer.verdict
     play.close()
+
+
+def test_an_explorer_keeps_the_cuts_of_an_analysis(four, tmp_path):
+    analysis = cv.reopen(cv.save(cv.analyze(four, cuts=["single"]), tmp_path / "a.json"))
+    explorer = cv.Explorer(analysis)
+    assert explorer.certificates is analysis.certificates and len(explorer.scan) == 4
+    send(explorer.editor, "edit", matrix="measured", at=[0, 0], text="1.1")
+    assert explorer.scan.cuts == analysis.scan.cuts
+
+
+def test_the_editors_recovery_is_ready_just_after_an_edit(explorer):
+    send(explorer.editor, "edit", matrix="measured", at=[0, 0], text="1.1")
+    assert explorer.editor.recovery.measurement.gamma[0, 0] == 1.1
+
+
+def test_after_cancel_there_is_no_scan_of_the_wrong_method(monkeypatch, four):
+    entered, scan = threading.Event(), stages.scan
+
+    def endless(recovery, method, *args, **options):
+        while method == "optimal":
+            entered.set()
+            checkpoint()
+        return scan(recovery, method, *args, **options)
+
+    monkeypatch.setattr(stages, "scan", endless)
+    explorer = cv.Explorer(four, witnesses="optimal")
+    assert entered.wait(30)
+    explorer.cancel()
+    assert explorer.scan is None and explorer.recovery and explorer._panel._stopped
+    monkeypatch.setattr(stages, "scan", scan)
+    send(explorer._panel, "resume")
+    assert explorer.scan.method == "optimal"
+
+
+def test_a_changed_setting_redoes_only_what_depends_on_it(monkeypatch, explorer):
+    explorer.wait()
+    calls = []
+    for name in ("recover", "scan", "gme", "certify_one", "certify_cuts"):
+        work = getattr(stages, name)
+        monkeypatch.setattr(
+            stages,
+            name,
+            lambda *a, _name=name, _work=work, **k: calls.append(_name) or _work(*a, **k),
+        )
+    for name, value, expected in [
+        ("threshold", 4, []),
+        ("witnesses", "optimal", ["scan"]),
+        ("compare", "least_squares", ["scan"]),
+        ("witnesses", "eigenvector", ["scan"]),
+        ("method", "least_squares", ["gme"]),
+        ("method", "minimax", []),
+        ("witnesses", "optimal", []),
+    ]:
+        calls.clear()
+        setattr(explorer, name, value)
+        assert explorer.analysis.complete and calls == expected, (name, value)
