@@ -56,6 +56,25 @@ def biseparable(n: int, db: float = 4) -> cv.Measurement:
     return states.mixture([product(rest, one), product(one, rest)])
 
 
+def line(n: int, without: int | None = None) -> np.ndarray:
+    """The adjacency matrix of a chain, perhaps without the link that follows one mode."""
+    links = np.diag(np.arange(1, n) != without, 1) * 1.0
+    return links + links.T
+
+
+def square(side: int) -> np.ndarray:
+    """The adjacency matrix of a square lattice."""
+    return np.kron(line(side), np.eye(side)) + np.kron(np.eye(side), line(side))
+
+
+def on_boundary(state: cv.Measurement, claim: str) -> cv.Measurement:
+    """The least multiple of a state's matrix for which GME, or a cut of one mode, is false."""
+    if claim == "gme":
+        return changed(state, gamma=state.gamma / (1 - cv.gme(state).upper))
+    margin = cv.scan(state, cuts=claim).table().columns["best_margin"][0]
+    return changed(state, gamma=state.gamma / (1 - margin))
+
+
 def hard(kind: str, seed: int) -> cv.Measurement:
     """A case of one of `HARD_KINDS` with 2 to 5 modes, with or without an xp block."""
     rng = np.random.default_rng([HARD_KINDS.index(kind), seed])

@@ -41,10 +41,13 @@ from .io.loading import load, parse
 from .io.saved.files import reopen, save
 from .render.report import report
 from .results.analysis import Analysis
-from .results.certificate import Certificate, Certificates
+from .results.certificate import Certificate
+from .results.certificates import Certificates
 from .results.consistency import Consistency
+from .results.edge import Edge
 from .results.gme import GME
 from .results.inequality import Inequality
+from .results.inseparability import Inseparability
 from .results.recovery import Recovery
 from .results.scan import Scan
 from .results.sweep import Sweep
@@ -55,6 +58,7 @@ from .results.witness import Witness
 if _TYPE_CHECKING:
     from .widgets.editor import MatrixEditor
     from .widgets.explorer import Explorer
+    from .widgets.graph import ModeGraph
     from .widgets.lattice import BipartitionLattice
     from .widgets.playground import Playground
     from .widgets.witness import WitnessExplorer
@@ -63,6 +67,7 @@ _WIDGETS = {
     "BipartitionLattice": "lattice",
     "Explorer": "explorer",
     "MatrixEditor": "editor",
+    "ModeGraph": "graph",
     "Playground": "playground",
     "WitnessExplorer": "witness",
 }
@@ -80,13 +85,16 @@ __all__ = [
     "ConvergenceWarning",
     "Cut",
     "DataWarning",
+    "Edge",
     "Explorer",
     "Inequality",
     "InfeasibleError",
     "InputError",
+    "Inseparability",
     "LimitError",
     "MatrixEditor",
     "Measurement",
+    "ModeGraph",
     "Playground",
     "Recovery",
     "Scan",

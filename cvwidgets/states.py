@@ -140,6 +140,7 @@ def mixture(states: Iterable[Measurement], weights: ArrayLike | None = None) -> 
     notes = tuple(dict.fromkeys(note for part in parts for note in part.notes))
     assumed = tuple(dict.fromkeys(name for part in parts for name in part.assumed))
     told = Provenance(f"a mixture of {len(parts)} states", assumed, notes)
+    told = replace(told, noiseless=all(part.provenance.noiseless for part in parts))
     return changed(parts[0], gamma=from_canonical(parts[0].convention, gamma), provenance=told)
 
 
@@ -218,12 +219,13 @@ def simulate(
         measured = outside_xp(convention, state.n)
         gamma, errors = gamma * measured, errors * measured
     step = "a simulated measurement" if noise else "simulated error bars without noise"
-    told = replace(state.provenance.then(step), notes=(SIMULATED,), repaired=False)
+    told = replace(state.provenance.then(step), notes=(SIMULATED,), repaired_from=())
+    told = replace(told, noiseless=told.noiseless and not noise)
     return changed(state, gamma=gamma, errors=errors, provenance=told)
 
 
 def _state(gamma: Array, name: str) -> Measurement:
-    told = Provenance(f"a model of {name}", notes=(SIMULATED,))
+    told = Provenance(f"a model of {name}", notes=(SIMULATED,), noiseless=True)
     return build(hermitian(gamma), None, Convention(), provenance=told)
 
 

@@ -37,6 +37,10 @@ def bits(value):
         lambda: cv.analyze(lab_like(1, 0)),
         lambda: cv.witness(cv.examples.four_mode(), "1|2|34"),
         cv.examples.four_mode,
+        lambda: cv.analyze(lab_like(3, 0, True).to("qutip"), test="held_out"),
+        lambda: cv.analyze(lab_like(17, 0)),
+        lambda: cv.certify(cv.states.comb(13), "inseparable"),
+        lambda: cv.certify(lab_like(3, 0), witness=cv.scan(lab_like(3, 1))),
     ],
 )
 def test_saving_is_bit_for_bit(tmp_path, make):

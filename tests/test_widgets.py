@@ -105,7 +105,7 @@ def test_cancelling_and_closing_end_the_work(monkeypatch, four, stop):
         finally:
             ended.set()
 
-    monkeypatch.setattr(stages, "certify_cuts", endless)
+    monkeypatch.setattr(stages.Examination, "cuts", endless)
     explorer = cv.Explorer(four)
     assert entered.wait(30) and len(explorer.scan) == 7
     getattr(explorer, stop)()
@@ -247,10 +247,11 @@ def test_after_cancel_there_is_no_scan_of_the_wrong_method(monkeypatch, four):
 def test_a_changed_setting_redoes_only_what_depends_on_it(monkeypatch, explorer):
     explorer.wait()
     calls = []
-    for name in ("recover", "scan", "gme", "certify_one", "certify_cuts"):
-        work = getattr(stages, name)
+    owners = dict.fromkeys(["recover", "scan", "gme"], stages)
+    for name, owner in (owners | dict.fromkeys(["one", "cuts"], stages.Examination)).items():
+        work = getattr(owner, name)
         monkeypatch.setattr(
-            stages,
+            owner,
             name,
             lambda *a, _name=name, _work=work, **k: calls.append(_name) or _work(*a, **k),
         )
@@ -262,6 +263,8 @@ def test_a_changed_setting_redoes_only_what_depends_on_it(monkeypatch, explorer)
         ("method", "least_squares", ["gme"]),
         ("method", "minimax", []),
         ("witnesses", "optimal", []),
+        ("test", "held_out", ["one", "cuts"]),
+        ("test", "auto", []),
     ]:
         calls.clear()
         setattr(explorer, name, value)

@@ -20,6 +20,7 @@ def analyze(
     compare: str | None = None,
     cuts: Cuts = None,
     threshold: float = 3.0,
+    test: str = "auto",
     solver: str = "auto",
     executor: Executor | None = None,
     progress: Progress = True,
@@ -40,6 +41,9 @@ def analyze(
         the strongest are certified. GME is tested up to 14 modes.
     threshold : float
         The significance, in σ, that a claim must exceed.
+    test : {"auto", "chi2", "held_out"}
+        As for `certify`. Past 12 modes, the held-out test also tests every cut at once by a
+        spanning tree, and so does an analysis without error bars past 16.
 
     Examples
     --------
@@ -47,7 +51,7 @@ def analyze(
     >>> analyze(examples.four_mode()).verdict.headline
     'Genuinely multipartite entangled, at 3.67 σ'
     """
-    settings = Settings(method, witnesses, compare, cuts, threshold)
+    settings = Settings(method, witnesses, compare, cuts, threshold, test)
     workbook = Workbook(require_measurement(m), solver, executor)
     warn_if_repaired(m)
     with monitored(progress):

@@ -2,79 +2,97 @@
 
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
-from functools import partial
-from typing import Any, Literal, overload
+from typing import Any, Literal, TypedDict, Unpack, overload
 
-from ..common.errors import DataWarning, warn
-from ..common.progress import Progress, monitored, report
+from ..common.errors import DataWarning, InputError, warn
+from ..common.progress import Progress, monitored
+from ..data import checks
 from ..data.canonical import canonical
-from ..data.conventions import from_canonical, from_xxpp
 from ..data.cuts import CutLike, CutList
 from ..data.description import REPAIRED
 from ..data.measurement import Measurement
-from ..data.mixture import converted
-from ..results.certificate import Certificate, Certificates
-from ..results.claims import NAMED, Claim, Entangled, parse_claim
-from ..results.consistency import Consistency
+from ..results.certificate import Certificate
+from ..results.certificates import Certificates
+from ..results.claims import NAMED, Claim, parse_claim, require_cuts
+from ..results.inseparability import Inseparability
 from ..results.recovery import Recovery
 from ..solver.chunks import check_storage
-from ..solver.separation import Optimum, for_each_cut, optimum
-from ..theory.matrices import frozen
+from ..solver.tree import learn_trees
+from . import sizes
 from .arguments import checked_source, warn_unless
-from .consistency import consistency
+from .consistency import check_experiment, warn_if_inconsistent
+from .examination import Examination, chosen_test, with_splits
+from .given_witness import GivenWitness, WitnessLike
+from .recover import as_recovery
+from .scan import scan
 
+Source = Measurement | Recovery
 Family = Literal["all", "single", "splits", "bands"]
+INSEPARABLE = "inseparable"
+
+
+class _Options(TypedDict, total=False):
+    witness: WitnessLike | None
+    test: str
+    seed: int
+    solver: str
+    executor: Executor | None
+    progress: Progress
 
 
 @overload
 def certify(  # type: ignore[overload-overlap]
-    m: Measurement | Recovery,
-    cut: Family | None = None,
-    *,
-    solver: str = ...,
-    executor: Executor | None = ...,
-    progress: Progress = ...,
-) -> Certificates: ...
+    m: Source, cut: Literal["inseparable"], **options: Unpack[_Options]
+) -> Inseparability: ...
+@overload
+def certify(m: Source, cut: Family | None = None, **options: Unpack[_Options]) -> Certificates: ...  # type: ignore[overload-overlap]
 @overload
 def certify(  # type: ignore[overload-overlap]
-    m: Measurement | Recovery,
-    cut: str | Sequence[Sequence[int]],
-    *,
-    solver: str = ...,
-    executor: Executor | None = ...,
-    progress: Progress = ...,
+    m: Source, cut: str | Sequence[Sequence[int]], **options: Unpack[_Options]
 ) -> Certificate: ...
 @overload
+def certify(m: Source, cut: Iterable[CutLike], **options: Unpack[_Options]) -> Certificates: ...
 def certify(
-    m: Measurement | Recovery,
-    cut: Iterable[CutLike],
-    *,
-    solver: str = ...,
-    executor: Executor | None = ...,
-    progress: Progress = ...,
-) -> Certificates: ...
-def certify(
-    m: Measurement | Recovery,
+    m: Source,
     cut: CutLike | Iterable[CutLike] | None = None,
     *,
+    witness: WitnessLike | None = None,
+    test: str = "auto",
+    seed: int = 0,
     solver: str = "auto",
     executor: Executor | None = None,
     progress: Progress = True,
-) -> Certificate | Certificates:
+) -> Certificate | Certificates | Inseparability:
     """The significance with which the measured matrix shows entanglement.
 
-    If the true state is separable, the squared distance d² from the data to the separable
-    matrices is at most the χ² of the noise. So p = P(χ² ≥ d² − χ²_phys) is valid although the
-    witness is fitted to the data, and for all cuts at once. It is conservative, and it assumes
-    independent Gaussian errors of the stated size.
+        z = (B − Tr Zγ°)/sd(Tr Zγ°)
+
+    γ° is the measured matrix, Z a witness, and B the least Tr Zγ of any state for which the claim
+    is false (Shchukin and van Loock, Eqs. 11 and 12). The tests differ in where Z comes from:
+
+    - "fixed": Z is given, and was chosen without these data. Then z is at most standard normal.
+    - "held_out": Z is learned on one part of the data and scored on the other, in 16 splits.
+    - "chi2": Z is the best for the whole data, and its z is the distance d to the states for which
+      the claim is false. Then p = P(χ² ≥ d² − χ²_phys), which pays for every measured entry.
+
+    Choose the test and the claim before you look at any result.
 
     Parameters
     ----------
     m : Measurement
         Of a `Recovery`, the measured matrix is used.
     cut : str or list, optional
-        A partition such as "14|23" or "1|2|34", or "gme", for a `Certificate`. A list of cuts or
-        a family (see `scan`), for `Certificates`. All cuts by default.
+        The claim. A partition such as "14|23" or "1|2|34", or "gme", gives a `Certificate`. A list
+        of cuts or a family (see `scan`) gives `Certificates`; all cuts by default. "inseparable"
+        tests every cut at once, for any number of modes, and gives an `Inseparability`. That alone
+        also takes data without error bars.
+    witness : Witness, GME, (X, P) or Z, optional
+        For the fixed test. A result may be in any convention, and Z is in the ordering of `m`. A
+        `Scan`, a certificate or an `Inseparability` from a model or another run serves too.
+    test : {"auto", "chi2", "held_out"}
+        "auto" is "chi2" for plain error bars on up to 16 modes, and else "held_out".
+    seed : int
+        Of the splits. It is there to show that it hardly matters: do not pick the best of several.
     solver : {"auto", "fast", "picos"}
     executor : concurrent.futures.Executor, optional
     progress : bool or callable(label, done, total)
@@ -84,19 +102,45 @@ def certify(
     >>> from cvwidgets import examples
     >>> round(certify(examples.four_mode(), "gme").sigmas, 2)
     3.67
+    >>> certify(examples.four_mode(), "gme", test="held_out").sigmas > 5
+    True
     """
-    measurement = checked_source(m, solver)
-    claim = _claims(cut, measurement.n)
+    measurement, seed = checked_source(m, solver), checks.whole(seed, "seed", 0)
+    if witness is not None and test not in ("auto", "fixed"):
+        raise InputError(f"A given witness has its own test. Leave out test={test!r}, or witness=.")
+    test = chosen_test(measurement, test) if witness is None else "fixed"
+    claim = _claims(cut, measurement.n, witness is None)
+    listed = measurement.n <= sizes.LISTED_CUTS_MODES
+    given = None if witness is None else GivenWitness(measurement, witness)
     warn_if_repaired(measurement)
+    result: Certificate | Certificates | Inseparability
     with monitored(progress):
-        check = consistency(m, solver=solver)
-        result: Certificate | Certificates
+        if claim is INSEPARABLE and not measurement.dof and not given:
+            return inseparable_if_exact(as_recovery(m, solver), listed, executor)
+        check = check_experiment(m, solver)
+        check = check if test == "chi2" else with_splits(check, seed)
+        warn_if_inconsistent(check)
+        examination = Examination(check, test, solver, executor, given)
         if isinstance(claim, CutList):
-            result = certify_cuts(check, claim, solver, executor)
+            result = examination.cuts(claim)
         else:
-            result = certify_one(check, claim, solver)
+            result = (
+                examination.one(claim)
+                if isinstance(claim, Claim)
+                else examination.inseparable(listed)
+            )
     warn_unless(result.converged)
     return result
+
+
+def inseparable_if_exact(
+    recovery: Recovery, listed: bool, executor: Executor | None
+) -> Inseparability:
+    """The margin of every cut, or of every edge of a spanning tree, for data without error bars."""
+    if listed:
+        return Inseparability(recovery, "exact", scan(recovery, executor=executor))
+    trees = learn_trees([canonical(recovery.recovered)], executor)
+    return Inseparability(recovery, "exact", trees=tuple(trees))
 
 
 def warn_if_repaired(m: Measurement) -> None:
@@ -105,12 +149,16 @@ def warn_if_repaired(m: Measurement) -> None:
         warn(REPAIRED, DataWarning)
 
 
-def _claims(cut: Any, n: int) -> Claim | CutList:
-    """One claim, or a list of cuts that are each one."""
+def _claims(cut: Any, n: int, optimised: bool) -> Claim | CutList | str:
+    """One claim, a list of cuts that are each one, or `INSEPARABLE`."""
+    if isinstance(cut, str) and cut.lower() == INSEPARABLE:
+        require_cuts(n)
+        return INSEPARABLE
     worded = isinstance(cut, str) and (cut.lower() in NAMED or "|" in cut)
     if worded or (isinstance(cut, list | tuple) and cut and all(map(_is_group, cut))):
         claim = parse_claim(cut, n)
-        claim.check_optimisable()
+        if optimised:
+            claim.check_optimisable()
         return claim
     cuts = CutList.of(cut, n)
     check_storage(len(cuts), n)
@@ -119,28 +167,3 @@ def _claims(cut: Any, n: int) -> Claim | CutList:
 
 def _is_group(item: Any) -> bool:
     return isinstance(item, list | tuple) and all(hasattr(mode, "__index__") for mode in item)
-
-
-def certify_one(check: Consistency, claim: Claim, solver: str) -> Certificate:
-    """The certificate for one claim."""
-    report(f"Certifying {claim.name}")
-    data = canonical(check.measurement).counted_once()
-    return _certificate(check, claim, optimum(data, claim.partitions, solver))
-
-
-def certify_cuts(
-    check: Consistency, cuts: CutList, solver: str, executor: Executor | None
-) -> Certificates:
-    """The certificate for each cut."""
-    data = canonical(check.measurement).counted_once()
-    found = for_each_cut("Certifying cuts", optimum, data, cuts.sides, solver, executor)
-    pairs = zip(map(Entangled, cuts), found, strict=True)
-    return Certificates(check, cuts, tuple(_certificate(check, *pair) for pair in pairs))
-
-
-def _certificate(check: Consistency, claim: Claim, found: Optimum) -> Certificate:
-    convention = check.measurement.convention
-    Z = frozen(from_xxpp(convention, found.Z))
-    mixture = found.mixture and converted(found.mixture, partial(from_canonical, convention))
-    bounds = max(found.lower, 0.0), found.upper
-    return Certificate(check, claim.cut, Z, *bounds, mixture, found.solver, claim)

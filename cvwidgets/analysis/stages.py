@@ -1,9 +1,10 @@
 """The steps of an analysis, quickest first, with no step done twice for one measurement."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,15 +18,14 @@ from ..results.consistency import Consistency
 from ..results.recovery import Recovery
 from ..results.scan import Scan
 from ..solver.attempts import SOLVERS
-from ..solver.chunks import check_storage
-from .certify import certify_cuts, certify_one
+from .certify import inseparable_if_exact
+from .examination import TEST_CHOICES, Examination, chosen_test, with_splits
 from .gme import gme
 from .recover import recover
 from .scan import METHODS, scan
+from .sizes import LISTED_CUTS_MODES, UNASKED_GME_MODES, UNASKED_OPTIMAL_CUTS, UNASKED_SCAN_MODES
 
 RECOVERIES = ("minimax", "least_squares", "shift", "unweighted")
-# What an analysis takes on unasked. The limits on what can be asked for are in `common.limits`.
-UNASKED_SCAN_MODES, UNASKED_GME_MODES, UNASKED_OPTIMAL_CUTS = 16, 14, 2047
 
 
 @dataclass(frozen=True)
@@ -37,13 +37,17 @@ class Settings:
     compare: str | None = None
     cuts: Cuts = None
     threshold: float = 3.0
+    test: str = "auto"
+    # Whether `cuts` are the outcome of a search in the data.
+    searched: bool = False
 
     def __post_init__(self) -> None:
         checks.choice(self.method, "method", RECOVERIES)
         checks.choice(self.witnesses, "witnesses", METHODS)
         checks.choice(self.compare or "minimax", "compare", RECOVERIES)
+        checks.choice(self.test, "test", TEST_CHOICES)
         object.__setattr__(self, "threshold", positive(self.threshold, "threshold"))
-        if isinstance(self.cuts, Iterator):
+        if isinstance(self.cuts, Iterable) and not isinstance(self.cuts, str | CutList):
             object.__setattr__(self, "cuts", list(self.cuts))
 
     @classmethod
@@ -52,7 +56,21 @@ class Settings:
         other = analysis.comparison
         compare = None if other is None else _name(other.recovery)
         choices = _name(analysis.recovery), analysis.scan.method, compare
-        return cls(*choices, analysis.cuts, analysis.threshold)
+        test = (
+            "auto" if analysis.test == chosen_test(analysis.measurement, "auto") else analysis.test
+        )
+        return cls(*choices, analysis.cuts, analysis.threshold, test, analysis.searched)
+
+
+class _Step(NamedTuple):
+    """One piece of work. Its key is the field that it fills, and then what it depends on."""
+
+    key: tuple[Any, ...]
+    work: Callable[[], Any]
+
+    @property
+    def field(self) -> str:
+        return self.key[0]
 
 
 class Workbook:
@@ -79,19 +97,20 @@ class Workbook:
         workbook, name = cls(analysis.measurement), _name(analysis.recovery)
         if analysis.misplaced:
             return workbook
+        test, optimal = analysis.test, analysis.gme and analysis.gme.method == "optimal"
         parts: dict[Hashable, Any] = {
-            ("consistency",): analysis.consistency,
-            ("gme", name): analysis.gme
-            if analysis.gme and analysis.gme.method == "optimal"
-            else None,
-            ("gme certificate",): analysis.gme_certificate,
+            ("consistency", test): analysis.consistency,
+            ("gme", name): analysis.gme if optimal else None,
+            ("gme_certificate", test): analysis.gme_certificate,
+            ("inseparability", test if analysis.measurement.dof else name): analysis.inseparability,
         }
         for found in (analysis.comparison, analysis.scan):
             if found is not None:
                 parts["recovery", _name(found.recovery)] = found.recovery
                 parts["scan", _name(found.recovery), found.method, _key(found.cuts)] = found
         if analysis.certificates is not None:
-            parts["certificates", _key(analysis.certificates.cuts)] = analysis.certificates
+            cuts = _key(analysis.certificates.cuts)
+            parts["certificates", test, cuts, analysis.searched] = analysis.certificates
         workbook._done |= {key: part for key, part in parts.items() if part is not None}
         return workbook
 
@@ -107,63 +126,78 @@ class Workbook:
 
     def stages(self, settings: Settings) -> Iterator[Analysis]:
         """The analysis after each step. The first has every part that was known already."""
-        m, solver = self.measurement, self._solver
-        recovery = self.recovery(settings.method)
-        default = "all" if m.n <= UNASKED_SCAN_MODES else "search"
-        quick = self._scan(
-            recovery, "eigenvector", default if settings.cuts is None else settings.cuts
-        )
-        asked = None if settings.cuts is None else quick.cuts
-        chosen = _affordable(quick) if asked is None else asked
-        now = Analysis(recovery, quick, settings.threshold, cuts=asked)
-
-        def check() -> Consistency:
-            assert now.consistency
-            return now.consistency
-
-        def certificates() -> Any:
-            check_storage(len(chosen), m.n)
-            return certify_cuts(check(), chosen, solver, self._executor)
-
-        # Each step: the field that it fills, what its result depends on, and the work.
-        steps: list[tuple[str, tuple[Any, ...], Callable[[], Any]]] = []
-        if m.dof:
-            steps.append(("consistency", ("consistency",), self._consistency))
-        if 2 <= m.n <= UNASKED_GME_MODES:
-            claim = GenuinelyMultipartite(m.n)
-            if m.dof:
-                steps.append(
-                    (
-                        "gme_certificate",
-                        ("gme certificate",),
-                        lambda: certify_one(check(), claim, solver),
-                    )
-                )
-            steps.append(("gme", ("gme", _name(recovery)), lambda: gme(recovery, solver=solver)))
-        shown = chosen if settings.witnesses == "optimal" else quick.cuts
-        if settings.witnesses == "optimal":
-            key = "scan", _name(recovery), "optimal", _key(shown)
-            steps.append(("scan", key, lambda: self._scan(recovery, "optimal", shown)))
-        if other := settings.compare:
-            steps.append(
-                (
-                    "comparison",
-                    ("scan", other, settings.witnesses, _key(shown)),
-                    lambda: self._scan(self.recovery(other), settings.witnesses, shown),
-                )
-            )
-        if m.dof:
-            steps.append(("certificates", ("certificates", _key(chosen)), certificates))
-
-        now = replace(now, **{name: self._done[key] for name, key, _ in steps if key in self._done})
-        for name, key, work in [step for step in steps if step[1] not in self._done]:
+        now, chosen = self._first_stage(settings)
+        steps = self._steps(settings, now, chosen)
+        now = replace(now, **{s.field: self._done[s.key] for s in steps if s.key in self._done})
+        for step in [step for step in steps if step.key not in self._done]:
             yield now
-            self._done[key] = work()
-            now = replace(now, **{name: self._done[key]})
+            self._done[step.key] = step.work()
+            now = replace(now, **{step.field: self._done[step.key]})
         yield replace(now, complete=True)
 
-    def _consistency(self) -> Consistency:
-        return Consistency(self.recovery("minimax"), self.recovery("least_squares"))
+    def _first_stage(self, settings: Settings) -> tuple[Analysis, CutList]:
+        """The recovery with its eigenvector scan, and the cuts that get more work than that."""
+        m, recovery, wanted = self.measurement, self.recovery(settings.method), settings.cuts
+        default = "all" if m.n <= UNASKED_SCAN_MODES else "search"
+        quick = self._scan(recovery, "eigenvector", default if wanted is None else wanted)
+        asked = None if wanted is None else quick.cuts
+        chosen = _affordable(quick) if asked is None else asked
+        words = wanted if isinstance(wanted, list | tuple) else [wanted]
+        searched = (
+            asked is None
+            or settings.searched
+            or any(isinstance(w, str) and w == "search" for w in words)
+        )
+        test = chosen_test(m, settings.test)
+        first = Analysis(recovery, quick, settings.threshold, cuts=asked, test=test)
+        return replace(first, searched=searched and not chosen.exhaustive), chosen
+
+    def _steps(self, settings: Settings, first: Analysis, chosen: CutList) -> list[_Step]:
+        m, recovery, test, name = (
+            self.measurement,
+            first.recovery,
+            first.test,
+            _name(first.recovery),
+        )
+        examine, steps = partial(self._examination, test), []
+        if m.dof:
+            steps.append(_Step(("consistency", test), partial(self._consistency, test)))
+        if 2 <= m.n <= UNASKED_GME_MODES:
+            if m.dof:
+                claim = GenuinelyMultipartite(m.n)
+                steps.append(_Step(("gme_certificate", test), lambda: examine().one(claim)))
+            steps.append(_Step(("gme", name), partial(gme, recovery, solver=self._solver)))
+        if has_tree(m, settings) and m.dof:
+            steps.append(_Step(("inseparability", test), lambda: examine().inseparable(False)))
+        elif has_tree(m, settings):
+            work = partial(inseparable_if_exact, recovery, False, self._executor)
+            steps.append(_Step(("inseparability", name), work))
+        method = settings.witnesses
+        shown = chosen if method == "optimal" else first.scan.cuts
+        if method == "optimal":
+            steps.append(
+                _Step(
+                    ("scan", name, method, _key(shown)),
+                    partial(self._scan, recovery, method, shown),
+                )
+            )
+        if other := settings.compare:
+            key = "comparison", other, method, _key(shown)
+            steps.append(_Step(key, lambda: self._scan(self.recovery(other), method, shown)))
+        if m.dof:
+            keys = "certificates", test, _key(chosen), first.searched
+            steps.append(_Step(keys, lambda: examine().cuts(chosen, first.searched)))
+        return steps
+
+    def _consistency(self, test: str) -> Consistency:
+        check = Consistency(self.recovery("minimax"), self.recovery("least_squares"))
+        return check if test == "chi2" else with_splits(check)
+
+    def _examination(self, test: str) -> Examination:
+        if (key := ("examination", test)) not in self._done:
+            check = self._done["consistency", test]
+            self._done[key] = Examination(check, test, self._solver, self._executor)
+        return self._done[key]
 
     def _scan(self, recovery: Recovery, method: str, cuts: Cuts) -> Scan:
         if isinstance(cuts, str) and cuts == "all":
@@ -173,6 +207,19 @@ class Workbook:
             found = scan(recovery, method, cuts, solver=self._solver, executor=self._executor)
             self._done[key] = found
         return self._done[key]
+
+
+def has_tree(m: Measurement, settings: Settings) -> bool:
+    """Whether the analysis tests every cut by a spanning tree.
+
+    With the χ² test it does not, and has only the cuts that it certifies one by one.
+    """
+    cuts = settings.cuts
+    if cuts.exhaustive if isinstance(cuts, CutList) else cuts in ("all", ["all"]):
+        return False
+    if not m.dof:
+        return m.n > UNASKED_SCAN_MODES
+    return m.n > LISTED_CUTS_MODES and chosen_test(m, settings.test) == "held_out"
 
 
 def _key(cuts: Cuts) -> Hashable:

@@ -13,14 +13,17 @@ from ..data import checks
 from ..data.canonical import canonical
 from ..data.measurement import Measurement
 from ..results.claims import parse_claim
+from ..results.significance import TESTS
 from ..results.sweep import Sweep
 from ..solver.chunks import run_chunks
 from ..solver.separation import optimum
 from ..theory.matrices import frozen
 from .arguments import require_measurement, warn_unless
-from .certify import certify_one
+from .certify import INSEPARABLE, inseparable_if_exact
 from .consistency import check_experiment
+from .examination import Examination, chosen_test, with_splits
 from .recover import recover
+from .sizes import LISTED_CUTS_MODES
 
 
 def sweep(
@@ -28,6 +31,7 @@ def sweep(
     values: ArrayLike,
     claim: str = "gme",
     *,
+    test: str = "auto",
     executor: Executor | None = None,
     progress: Progress = True,
 ) -> Sweep:
@@ -40,7 +44,9 @@ def sweep(
         significances, 0 for inconsistent data; without them it holds optimal margins.
     values : array
     claim : str
-        "gme" or a cut.
+        "gme", "inseparable" or a cut.
+    test : {"auto", "chi2", "held_out"}
+        As for `certify`.
 
     Examples
     --------
@@ -58,19 +64,28 @@ def sweep(
             require_measurement(m)
         if len(kinds := {bool(m.dof) for m in made}) > 1:
             raise InputError("Either every measurement of a sweep has error bars, or none has.")
-        figures = run_chunks("Sweeping", partial(_strength, claim), made, 1, executor)
+        figures = run_chunks("Sweeping", partial(_strength, claim, test), made, 1, executor)
     notes = tuple(dict.fromkeys(text for m in made for text in (*m.warnings, *m.notes)))
+    tests = {chosen_test(m, test) for m in made if m.dof}
+    notes += tuple(f"Significances are from the {TESTS[name]}." for name in sorted(tests))
     quantity = "sigmas" if kinds.pop() else "margin"
     return Sweep(frozen(points), frozen(np.array(figures)), quantity, claim, notes)
 
 
-def _strength(label: str, chunk: Sequence[Measurement]) -> float:
+def _strength(label: str, test: str, chunk: Sequence[Measurement]) -> float:
     (m,) = chunk
-    claim = parse_claim(label, m.n)
-    claim.check_optimisable()
+    test, listed = chosen_test(m, test), m.n <= LISTED_CUTS_MODES
+    claim = None if label == INSEPARABLE else parse_claim(label, m.n)
+    if claim:
+        claim.check_optimisable()
     if not m.dof:
+        if claim is None:
+            return inseparable_if_exact(recover(m), listed, None).margin or 0.0
         found = optimum(canonical(recover(m).recovered), claim.partitions, "auto")
         warn_unless(found.converged)
         return found.lower
     check = check_experiment(m, "auto")
-    return certify_one(check, claim, "auto").sigmas if check.consistent else 0.0
+    check = check if test == "chi2" else with_splits(check)
+    examination = Examination(check, test)
+    result = examination.one(claim) if claim else examination.inseparable(listed)
+    return (result.sigmas or 0.0) if check.consistent else 0.0

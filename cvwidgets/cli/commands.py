@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 
 from .._version import __version__
 from ..analysis.analyze import analyze
+from ..analysis.examination import TEST_CHOICES
 from ..analysis.scan import METHODS
 from ..analysis.stages import RECOVERIES
 from ..common.errors import ConsistencyWarning, InputError, SolverError
@@ -73,6 +74,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--witnesses", choices=METHODS, default="eigenvector")
     add("--cuts", nargs="+", metavar="CUT", help="labels, or single, splits, bands, search")
     add("--threshold", type=float, default=3.0, help="the σ that a claim must exceed")
+    add("--test", choices=TEST_CHOICES, default="auto", help="choose it before you look")
     add("--solver", choices=SOLVERS, default="auto")
     add(
         "--json", nargs="?", const="-", metavar="PATH", help="the figures as JSON, printed or saved"
@@ -142,7 +144,7 @@ def _analyze(args: argparse.Namespace) -> None:
         if not path.parent.is_dir():
             raise InputError(f"Cannot write {name}: its folder does not exist.")
         taken.append(path)
-    options = {name: getattr(args, name) for name in ("cuts", "threshold", "solver")}
+    options = {name: getattr(args, name) for name in ("cuts", "threshold", "test", "solver")}
     m = _measurement(args)
     analysis = analyze(m, args.method, args.witnesses, progress=not args.quiet, **options)
     print(as_json(analysis) if args.json == "-" else analysis)

@@ -20,18 +20,38 @@ def _plain(value: Any) -> Any:
     return value
 
 
+def _tree(analysis: Analysis) -> dict[str, Any] | None:
+    if (found := analysis.inseparability) is None:
+        return None
+    threshold, counts = analysis.threshold, bool(analysis.verdict.claims)
+    edges = zip(found.tree, found.joined(threshold), strict=True)
+    return {
+        "sigmas": found.sigmas if counts else None,
+        "margin": found.margin,
+        "weakest": found.weakest,
+        "groups": found.groups_at(threshold),
+        "edges": [{"modes": e.modes, "score": e.score, "shown": shown} for e, shown in edges],
+    }
+
+
 def as_json(analysis: Analysis) -> str:
     """One object; a part that does not apply is null, and so is a figure that supports no claim."""
     m, verdict, table = analysis.measurement, analysis.verdict, analysis.table()
     evidence = analysis_evidence(analysis)
     shown = evidence.standing(table.cuts) == SHOWN
     rows = zip(table.cuts, *table.columns.values(), shown, strict=True)
-    genuine = _fields(analysis.gme_certificate, "sigmas", "p_value", "distance")
+    genuine = _fields(analysis.gme_certificate, "sigmas", "p_value", "distance", "test")
     if genuine and evidence.refusal:
         genuine |= {"sigmas": None, "p_value": None}
     names = "n", "ordering", "vacuum", "assumed", "labels", "has_xp", "dof", "physicality"
     summary = {
-        "verdict": vars(verdict) | {"claims": [vars(claim) for claim in verdict.claims]},
+        "verdict": vars(verdict)
+        | {
+            "claims": [vars(claim) for claim in verdict.claims],
+            "headroom": verdict.headroom and verdict.headroom._asdict(),
+        },
+        "test": verdict.test,
+        "inseparability": _tree(analysis),
         "threshold": analysis.threshold,
         "measurement": {
             **(_fields(m, "source", *names) or {}),

@@ -11,7 +11,7 @@ from ..theory.bounds import figures, witness_error
 from ..theory.matrices import Array, quotient
 from ..theory.symplectic import commutator, is_xp_free, without_xp
 from .conventions import to_canonical
-from .error_models import ErrorModel
+from .error_models import ErrorModel, Part
 
 if TYPE_CHECKING:
     from .measurement import Measurement
@@ -54,6 +54,13 @@ class CanonicalData:
         scale = np.ones_like(self.gamma) if self.sigma is None else self.sigma
         return without_xp(scale) if self.xp_free else scale
 
+    @cached_property
+    def row_weights(self) -> Array:
+        """A weight for each row and column that evens out the errors."""
+        squares = self.scale**2
+        typical = np.sqrt(squares.sum(axis=1) / np.maximum(np.count_nonzero(squares, axis=1), 1))
+        return np.where(typical > 0, typical, typical[typical > 0].min()) ** -0.5
+
     def counted_once(self) -> "CanonicalData":
         """With σ̂ for σ: γij and γji are one measurement, so sums over all pairs give χ²."""
         return CanonicalData(self.gamma, self.scale * np.where(np.eye(2 * self.n), 1, np.sqrt(2)))
@@ -87,3 +94,8 @@ def canonical(m: "Measurement") -> CanonicalData:
     """A measurement in the canonical convention."""
     sigma = canonical_errors(m).sigma if m.dof else None
     return CanonicalData(to_canonical(m.convention, m.gamma), sigma)
+
+
+def whole(m: "Measurement") -> Part:
+    """All of the data with their error model, in the canonical convention."""
+    return Part(canonical(m).gamma, canonical_errors(m))

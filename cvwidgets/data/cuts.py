@@ -44,7 +44,7 @@ class Cut(str):
     @property
     def short(self) -> str:
         """The label with runs of modes as ranges, from ten modes on: ``1,2|3-10``."""
-        return str(self) if self.n < 10 else "|".join(map(_ranges, self.groups))
+        return str(self) if self.n < 10 else "|".join(map(ranges, self.groups))
 
 
 def membership(cut: Cut) -> Array:
@@ -55,7 +55,8 @@ def membership(cut: Cut) -> Array:
     return groups
 
 
-def _ranges(group: tuple[int, ...]) -> str:
+def ranges(group: tuple[int, ...]) -> str:
+    """Rising mode numbers, with runs shortened: 1,2,4-9."""
     runs = [[m for _, m in run] for _, run in groupby(enumerate(group), lambda p: p[1] - p[0])]
     return ",".join(f"{r[0]}-{r[-1]}" if len(r) > 2 else ",".join(map(str, r)) for r in runs)
 
@@ -104,7 +105,7 @@ def _check(groups: list[list[int]], n: int, given: CutLike) -> None:
             raise InputError(f"Cut {given!r} names mode {mode} twice.{hint}")
         seen.add(mode)
     if missing := tuple(sorted(set(range(1, n + 1)) - seen)):
-        raise InputError(f"Cut {given!r} leaves out mode {_ranges(missing)} of {n}.{hint}")
+        raise InputError(f"Cut {given!r} leaves out mode {ranges(missing)} of {n}.{hint}")
 
 
 def count_cuts(n: int) -> int:
@@ -137,7 +138,8 @@ class CutList(Sequence[Cut]):
             raise LimitError(
                 f"{n} modes have 2^{n - 1} − 1 cuts; all cuts can be listed for at most "
                 f"{limits.ALL_CUTS_MODES} modes. Pass cuts='single', 'splits', 'bands', 'search' "
-                "(scan looks for the weakest cut) or a list of cuts, or select fewer modes."
+                "(scan looks for the weakest cut) or a list of cuts, or select fewer modes. "
+                "cv.certify(m, 'inseparable') tests all cuts without listing them."
             )
         numbers = np.arange(1, 2 ** (n - 1), dtype="<u4").view(np.uint8).reshape(-1, 4)
         return cls(np.unpackbits(numbers, axis=1, count=n, bitorder="little").view(bool))

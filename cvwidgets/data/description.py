@@ -14,6 +14,17 @@ REPAIRED = (
     "This matrix was repaired by a recovery, and is not what was measured. Its error bars no "
     "longer describe it, so a significance from it can be too high. Certify the measured matrix."
 )
+_IF_EXACT = (
+    "There are no error bars, so there is no significance: margins hold only if the matrix is "
+    "exact and in the stated convention."
+)
+
+
+def assumptions(m: "Measurement") -> str:
+    """What every claim on these data takes for granted."""
+    if not m.dof:
+        return _IF_EXACT
+    return f"Assumes {m.error_model.assumption}, and the stated ordering and vacuum variance."
 
 
 def convention_text(m: "Measurement") -> str:

@@ -9,14 +9,17 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
 
 from ..theory.matrices import Array, frozen
+from ..theory.symplectic import submatrices
 
 # Moves entries about, or scales them all: a change of convention, or a choice of modes.
 Rearrangement = Callable[[Array], Array]
+Random = np.random.Generator | np.random.RandomState
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +28,11 @@ class Part:
 
     gamma: Array
     errors: "ErrorModel"
+
+    def on_modes(self, modes: Array) -> "Part":
+        """Only these modes, counted from 0, of a part in xxpp ordering."""
+        keep = partial(submatrices, modes=modes)
+        return Part(keep(self.gamma), self.errors.rearranged(keep))
 
 
 class ErrorModel(ABC):
@@ -38,11 +46,14 @@ class ErrorModel(ABC):
         The standard deviation of each entry on its own.
     assumption : str
         What a claim takes for granted about the errors.
+    plain : bool
+        Whether `sigma` says all that there is to say, as the χ² test assumes.
     """
 
     measured: Array
     sigma: Array | None
     assumption: str
+    plain = True
 
     @property
     def dof(self) -> int:
@@ -54,13 +65,11 @@ class ErrorModel(ABC):
         """The variance of Tr Zγ° over repetitions of the experiment, for a fixed symmetric Z."""
 
     @abstractmethod
-    def draw(self, rng: np.random.Generator) -> Array:
+    def draw(self, rng: Random) -> Array:
         """One realisation of the error γ° − γ."""
 
     @abstractmethod
-    def splits(
-        self, gamma: Array, share: float, rng: np.random.Generator
-    ) -> list[tuple[Part, Part]]:
+    def splits(self, gamma: Array, share: float, rng: Random) -> list[tuple[Part, Part]]:
         """A few random splits, each into two independent parts. The first part gets `share`."""
 
     @abstractmethod
@@ -79,12 +88,10 @@ class NoErrors(ErrorModel):
     def variance(self, Z: Array) -> float:
         return 0.0
 
-    def draw(self, rng: np.random.Generator) -> Array:
+    def draw(self, rng: Random) -> Array:
         return np.zeros(self.measured.shape)
 
-    def splits(
-        self, gamma: Array, share: float, rng: np.random.Generator
-    ) -> list[tuple[Part, Part]]:
+    def splits(self, gamma: Array, share: float, rng: Random) -> list[tuple[Part, Part]]:
         return [(Part(gamma, self), Part(gamma, self))]
 
     def rearranged(self, change: Rearrangement) -> Self:
@@ -108,13 +115,11 @@ class IndependentErrors(ErrorModel):
         terms = (self.sigma * Z) ** 2
         return float(2 * terms.sum() - np.trace(terms))
 
-    def draw(self, rng: np.random.Generator) -> Array:
+    def draw(self, rng: Random) -> Array:
         upper = np.triu(rng.standard_normal(self.sigma.shape))
         return self.sigma * (upper + np.triu(upper, 1).T)
 
-    def splits(
-        self, gamma: Array, share: float, rng: np.random.Generator
-    ) -> list[tuple[Part, Part]]:
+    def splits(self, gamma: Array, share: float, rng: Random) -> list[tuple[Part, Part]]:
         """With f the share and ε a fresh draw of the errors, for ε and for −ε:
 
             γ₁ = γ° + √((1 − f)/f)·ε,    γ₂ = γ° − √(f/(1 − f))·ε.

@@ -20,15 +20,23 @@ class Provenance:
         What a reader of any claim should know about the data.
     history : tuple of str
         Each change since, oldest first.
-    repaired : bool
-        Whether the matrix is the outcome of a recovery, and no longer the measured one.
+    repaired_from : tuple of str
+        If the matrix is the outcome of a recovery: the fingerprint of the one that was measured.
+    noiseless : bool
+        Whether the numbers are those of a model, with no noise.
     """
 
     origin: str = ""
     assumed: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     history: tuple[str, ...] = ()
-    repaired: bool = False
+    repaired_from: tuple[str, ...] = ()
+    noiseless: bool = False
+
+    @property
+    def repaired(self) -> bool:
+        """Whether the matrix is the outcome of a recovery, and no longer the measured one."""
+        return bool(self.repaired_from)
 
     @property
     def simulated(self) -> bool:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ..data.fingerprint import fingerprint
 from ..data.measurement import Measurement, changed
 from ..data.provenance import Provenance
 from ..theory.matrices import Array
@@ -34,7 +35,7 @@ def four_mode_recovered() -> Measurement:
     """
     m = Measurement.from_blocks(**_data()["measured"] | four_mode_published()["recovered"])
     told = _GERKE.then("recovered by Shchukin and van Loock")
-    return changed(m, provenance=replace(told, repaired=True))
+    return changed(m, provenance=replace(told, repaired_from=fingerprint(four_mode())))
 
 
 def four_mode_witness() -> tuple[Array, Array]:

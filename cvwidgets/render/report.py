@@ -18,6 +18,7 @@ from ..io.atomic import write_atomically
 from ..results.analysis import Analysis, analysis_evidence
 from . import payloads
 from .assets import asset
+from .graph import graph
 
 _DETAIL_VALUES = 2**20
 _MOST_DETAILS = 511
@@ -48,6 +49,7 @@ section table {{ margin-bottom: 10px; font-variant-numeric: tabular-nums }}
 <h1>{title}</h1>
 <div id="panel"></div>
 <noscript>{summary}</noscript>
+<div id="graph"></div>
 <div id="lattice"></div>
 <div id="witness"></div>
 <section>{sections}</section>
@@ -112,6 +114,7 @@ def page(analysis: Analysis, title: str = "Entanglement analysis") -> str:
             "_standing": payloads.witness_standing(source, evidence),
         },
         "details": details,
+        "graph": shared | _graph(analysis),
     }
     data = json.dumps(state, default=lambda raw: {"base64": base64.b64encode(raw).decode()})
     sections: list[Summary] = [analysis.measurement.summary(), analysis.recovery.summary()]
@@ -129,3 +132,10 @@ def page(analysis: Analysis, title: str = "Entanglement analysis") -> str:
         data=data.replace("<", "\\u003c"),
         script=asset("report.js"),
     )
+
+
+def _graph(analysis: Analysis) -> payloads.Payload:
+    if (tree := analysis.inseparability) is None or tree.weakest_link is None:
+        return {"_data": None}
+    data = graph(tree, analysis.threshold, not analysis.verdict.claims)
+    return {"_data": data, "selected": tree.weakest_link.modes}

@@ -10,10 +10,12 @@ from ..common.summary import Summarised, Summary
 from ..data.cuts import Cut, CutList, coverage
 from ..data.description import data_facts
 from ..data.measurement import Measurement, same_data
-from .certificate import Certificate, Certificates, in_order
+from .certificate import Certificate
+from .certificates import Certificates, in_order
 from .consistency import Consistency, same_check
 from .evidence import Evidence, Refusal, from_certificates, from_margins
 from .gme import GME
+from .inseparability import Inseparability
 from .recheck import Recheck, combined
 from .recovery import Recovery, same_recovery
 from .scan import Scan, best_margins, scan_columns
@@ -41,6 +43,11 @@ class Analysis(Summarised):
         False while parts are still being computed, or if the work was cancelled.
     cuts : sequence of Cut or None
         The cuts that were asked for. None if the choice was left to `analyze`.
+    searched : bool
+        Whether the certified cuts were picked by looking at the data.
+    test : {"chi2", "held_out"}
+    inseparability : Inseparability or None
+        The spanning tree that tests every cut where they are too many to certify one by one.
     """
 
     recovery: Recovery
@@ -53,6 +60,9 @@ class Analysis(Summarised):
     gme_certificate: Certificate | None = None
     complete: bool = False
     cuts: CutList | None = None
+    searched: bool = False
+    test: str = "chi2"
+    inseparability: Inseparability | None = None
 
     @property
     def measurement(self) -> Measurement:
@@ -69,9 +79,11 @@ class Analysis(Summarised):
         """The parts that are not what their place says, or that come from other data."""
         m, check = self.measurement, self.consistency
 
-        def certifies(part: Any, kind: type) -> bool:
-            right = isinstance(part, kind) and same_data(m, part.measurement)  # type: ignore[attr-defined]
-            return right and check is not None and same_check(part.consistency, check)
+        def certifies(part: Any, kind: Any) -> bool:
+            if not isinstance(part, kind) or not same_data(m, part.measurement):
+                return False
+            checked = check and part.consistency and same_check(part.consistency, check)
+            return not m.dof or (bool(checked) and part.test == self.test)
 
         def on_recovery(part: Any, kind: type) -> bool:
             return isinstance(part, kind) and same_recovery(part.recovery, self.recovery)  # type: ignore[attr-defined]
@@ -88,6 +100,7 @@ class Analysis(Summarised):
                 isinstance(part, Consistency) and same_data(m, part.measurement)
             ),
             "certificates": lambda part: certifies(part, Certificates) and in_order(part),
+            "inseparability": lambda part: certifies(part, Inseparability),
             "gme_certificate": lambda part: (
                 certifies(part, Certificate) and part.claim.label == "gme"
             ),
@@ -120,7 +133,7 @@ class Analysis(Summarised):
 
     def _s0(self, subject: Cut | str) -> float | None:
         if not isinstance(subject, Cut):
-            return self.gme.s0 if self.gme else None
+            return self.gme.s0 if self.gme and subject == "gme" else None
         known = self.scan.s0 is not None and subject in self.scan
         return float(self.scan.scores[self.scan.cuts.index(subject)]) if known else None
 
@@ -135,8 +148,10 @@ def analysis_evidence(analysis: Analysis) -> Evidence:
         return Evidence(m, analysis.threshold, refusal=Refusal("not shown", headline, reason))
     if not m.dof:
         by_claim = {"gme": analysis.gme.margin} if analysis.gme else {}
-        return from_margins(analysis.recovery, scan.cuts, best_margins(scan), by_claim)
+        return from_margins(
+            analysis.recovery, scan.cuts, best_margins(scan), by_claim, analysis.inseparability
+        )
     if analysis.consistency is None:
         return Evidence(m, analysis.threshold)
     parts = analysis.consistency, analysis.certificates, analysis.gme_certificate
-    return from_certificates(m, analysis.threshold, *parts)
+    return from_certificates(m, analysis.threshold, *parts, tree=analysis.inseparability)

@@ -1,52 +1,58 @@
-"""Calibrated significance of an entanglement claim."""
+"""The significance of one entanglement claim, by each of the three tests."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from ..common.summary import Summarised, Summary
-from ..data.canonical import canonical
+from ..common.summary import Summary
+from ..data.canonical import canonical, canonical_errors, whole
 from ..data.conventions import to_xxpp
-from ..data.cuts import Cut, CutLike, CutList, coverage
+from ..data.cuts import Cut
 from ..data.description import summary_on
 from ..data.measurement import Measurement
 from ..data.mixture import Mixture
-from ..theory import statistics
 from ..theory.convergence import gap_closed
 from ..theory.matrices import Array, frozen
 from .claims import Claim, Entangled, GenuinelyMultipartite
-from .consistency import Consistency, same_check
-from .evidence import from_certificates
+from .consistency import Consistency
 from .recheck import Recheck, agree, bound_slack, combined, witness_checks
-from .table import Table, table_of
-from .verdict import assumptions
+from .significance import Scores
+from .splits import Splits, factor_scores
+from .tested import Tested, caveats, splits_text
 
-_INCONSISTENT = "The data are inconsistent with their error bars, so this test supports no claim."
+
+def distance_from(m: Measurement, Z: Array, B: float) -> float:
+    """The lower bound on d that a witness in xxpp ordering proves: (B − G)/σ̂(Z), not below 0."""
+    return max(0.0, float(canonical(m).counted_once().figures(Z, B)[0]))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Certificate(Summarised):
+class Certificate(Tested):
     """The result of `certify` for one claim.
 
     Attributes
     ----------
-    consistency : Consistency
-        The check of the experiment, which holds χ²_phys.
-    cut : Cut or None
-        The partition that the claim is about, if it is about one.
-    Z : array, shape (2n, 2n)
-        The witness that proves `distance`.
-    distance, distance_upper : float
-        Bounds on d, where d² is the least χ² of any separable (biseparable) matrix. The
-        significance uses the lower one, so solver error can only weaken it.
-    mixture : Mixture or None
-        The proof of `distance_upper`.
-    solver : str
+    test : {"chi2", "held_out", "fixed"}
+    sigmas, p_value, log_p_value : float
+    headroom : Headroom
+        The calibration error that the claim survives at 3 σ.
     claim : Claim
         What is certified. By default entanglement across `cut`, or GME without one.
+    cut : Cut or None
+        The partition that the claim is about, if it is about one.
+    consistency : Consistency
+        The check of the experiment, which holds χ²_phys.
+    Z : array, shape (2n, 2n)
+        The witness. For the held-out test, the mean of those that the splits learned.
+    distance, distance_upper : float
+        Bounds on d, where d² is the least χ² of any separable (biseparable) matrix. Z proves the
+        lower one. The χ² test uses it, so solver error can only weaken a claim.
+    mixture : Mixture or None
+        The proof of `distance_upper`. Only the χ² test looks for one.
+    solver : str
     """
 
     consistency: Consistency
@@ -57,50 +63,39 @@ class Certificate(Summarised):
     mixture: Mixture | None
     solver: str
     claim: Claim = None  # type: ignore[assignment]
+    test = "chi2"
 
     def __post_init__(self) -> None:
         if self.claim is None or self.claim.cut != self.cut:
             claim = Entangled(self.cut) if self.cut else GenuinelyMultipartite(self.measurement.n)
             object.__setattr__(self, "claim", claim)
 
-    @property
-    def measurement(self) -> Measurement:
-        """The data that were tested."""
-        return self.consistency.measurement
+    @cached_property
+    def scores(self) -> Scores:
+        """What the statistic is made of: one entry, or one for each split."""
+        m = self.measurement
+        Z = to_xxpp(m.convention, self.Z)
+        return Scores.stack([Scores.of(Z, self.claim.bound(Z), whole(m))])
 
-    @property
-    def log_p_value(self) -> float:
-        """The natural logarithm of `p_value`; finite where that underflows."""
-        excess = self.distance**2 - self.consistency.chi2
-        return statistics.log_chi2_tail(excess, self.measurement.dof)
-
-    @property
-    def p_value(self) -> float:
-        """An upper bound on the chance of such data from a state without this entanglement."""
-        return math.exp(self.log_p_value)
-
-    @property
-    def sigmas(self) -> float:
-        """`p_value` as a one-sided normal quantile, not below 0.
-
-        It supports a claim only if `consistency.consistent` is true.
-        """
-        return statistics.sigmas(self.log_p_value)
+    def statistic(self, vacuum: float = 0.0, photons: float = 0.0) -> float:
+        if self.test == "chi2" and not (vacuum or photons):
+            return self.distance
+        return float(self.scores.z(vacuum, photons).mean())
 
     @property
     def converged(self) -> bool:
-        """Whether the bounds on d meet. If not, the significance is valid but may be too low."""
-        return gap_closed(self.distance, self.distance_upper, True)
+        """Whether the bounds on d meet. If not, a χ² test is valid but may be too weak."""
+        return self.test != "chi2" or gap_closed(self.distance, self.distance_upper, True)
 
     def recheck(self) -> Recheck:
-        """Verify both bounds on d, and χ²_phys, from the stored arrays."""
+        """Verify the witness, both bounds on d, and the check of the experiment, with no solver."""
         return Recheck(combined([Recheck(self.checks()), self.consistency.recheck()]))
 
     def checks(self) -> dict[str, bool]:
         """The part of `recheck` that is this certificate's own."""
         m = self.measurement
         data, Z = canonical(m).counted_once(), to_xxpp(m.convention, self.Z)
-        found = max(0.0, float(data.figures(Z, self.claim.bound(Z))[0]))
+        found = distance_from(m, Z, self.claim.bound(Z))
         slack = bound_slack(Z) / (data.witness_error(Z) or np.inf)
         return {
             **witness_checks(m, Z),
@@ -109,116 +104,118 @@ class Certificate(Summarised):
         }
 
     def summary(self) -> Summary:
-        p = f"{self.p_value:.3g}" if self.p_value else f"10^{self.log_p_value / math.log(10):.0f}"
-        facts = {
-            "significance": f"{self.sigmas:.2f} σ (p ≤ {p})"
-            if self.consistency.consistent
-            else "none",
+        title, notes = f"Certificate for {self.claim.name}", self._notes()
+        return summary_on(self.measurement, title, self._facts() | self._details(), notes)
+
+    def _details(self) -> dict[str, str]:
+        return {
             "distance d": f"{self.distance:.3f} (at most {self.distance_upper:.3f})",
             "χ²_phys": f"{self.consistency.chi2:.2f} on {self.measurement.dof:,} entries",
         }
-        return summary_on(
-            self.measurement,
-            f"Certificate for {self.claim.name}",
-            facts,
-            _notes(self.consistency, self.converged),
-        )
 
-
-def _notes(consistency: Consistency, converged: bool) -> list[str]:
-    notes = [assumptions(consistency.measurement)]
-    if not converged:
-        notes.append("Not converged: the significance holds, but may be too low.")
-    return notes if consistency.consistent else [_INCONSISTENT, *notes]
+    def _notes(self) -> list[str]:
+        return caveats(self.consistency, self.converged)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Certificates(Summarised):
-    """The result of `certify` for many cuts. `c["14|23"]` is that cut's `Certificate`.
+class _OneAtATime(Certificate):
+    """A test that holds for one claim, so that a list of claims needs a correction."""
 
-    The significances hold for all cuts at once: no correction for their number is needed.
+    family: int = 1
+    log_correction: float = 0.0
+
+    @property
+    def log_p_value(self) -> float:
+        """The natural logarithm of `p_value`, with its correction; finite where that underflows."""
+        return min(0.0, self._log_p(self.statistic()) + self.log_correction)
+
+    def corrected(self, family: int, log_correction: float) -> Self:
+        """As one of `family` claims."""
+        other = replace(self, family=family, log_correction=log_correction)
+        vars(other)["scores"] = self.scores
+        return other
+
+    def checks(self) -> dict[str, bool]:
+        return super().checks() | {"the correction only raises p": self.log_correction >= 0}
+
+    def _log_family(self) -> float:
+        return math.log(self.family)
+
+    def _details(self) -> dict[str, str]:
+        return {"corrected for": f"{self.family:.6g} claims"} if self.family > 1 else {}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FixedCertificate(_OneAtATime):
+    """A `Certificate` from a witness that was chosen without these data.
+
+    Attributes
+    ----------
+    family : int
+        How many claims were tested together.
+    log_correction : float
+        What Holm's correction for them adds to `log_p_value`.
     """
 
-    consistency: Consistency
-    cuts: CutList
-    items: tuple[Certificate, ...]
+    test = "fixed"
+
+    def _notes(self) -> list[str]:
+        return [UNSEEN, *super()._notes()]
+
+
+UNSEEN = "Valid only if the witness was chosen without looking at these data."
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HeldOutCertificate(_OneAtATime):
+    """A `Certificate` from witnesses that were learned on one part of the data.
+
+    Attributes
+    ----------
+    z : array
+        The score of each split on the part that it held out. The p-value follows from their mean.
+    spread : float
+        The standard deviation of `z`.
+    factors : array, shape (splits, 2n, terms)
+        The witness of each split is AAᵀ, in xxpp ordering.
+    family, log_correction
+        As for a `FixedCertificate`.
+    """
+
+    factors: Array = None  # type: ignore[assignment]
+    test = "held_out"
 
     @property
-    def measurement(self) -> Measurement:
-        """The data that were tested."""
-        return self.consistency.measurement
+    def splits(self) -> Splits:
+        """The seed, the number and the learning share of the splits."""
+        return self.consistency.splits
 
     @cached_property
-    def sigmas(self) -> Array:
-        """The significance for each cut."""
-        return frozen(np.array([item.sigmas for item in self]))
-
-    @property
-    def p_value(self) -> Array:
-        """The p-value for each cut."""
-        return frozen(np.array([item.p_value for item in self]))
+    def scores(self) -> Scores:
+        """The witness of each split on the part that it held out."""
+        return factor_scores(self.factors, self.claim.bound, self.splits.testing)
 
     @cached_property
-    def distance(self) -> Array:
-        """The distance d for each cut."""
-        return frozen(np.array([item.distance for item in self]))
+    def z(self) -> Array:
+        """The score of each split."""
+        return frozen(self.scores.z())
 
     @property
-    def exhaustive(self) -> bool:
-        """Whether every bipartition was tested."""
-        return self.cuts.exhaustive
+    def spread(self) -> float:
+        """The standard deviation of the score over the splits."""
+        return float(self.z.std(ddof=1))
 
-    @property
-    def converged(self) -> bool:
-        """Whether the bounds meet on every cut."""
-        return all(item.converged for item in self)
+    def checks(self) -> dict[str, bool]:
+        m, witnesses = self.measurement, self.factors @ self.factors.swapaxes(1, 2)
+        mean = witnesses.mean(axis=0)
+        unmeasured = ~canonical_errors(m).measured
+        return super().checks() | {
+            "each split has a witness on measured entries": len(witnesses) == self.splits.count
+            and not witnesses[:, unmeasured].any(),
+            "Z is the mean of the splits' witnesses": np.allclose(
+                to_xxpp(m.convention, self.Z), mean, rtol=0, atol=1e-12
+            ),
+        }
 
-    @property
-    def weakest(self) -> Cut | None:
-        """The tested cut with the least distance."""
-        return self.cuts[int(self.distance.argmin())] if len(self) else None
-
-    def __len__(self) -> int:
-        return len(self.items)
-
-    def __iter__(self) -> Iterator[Certificate]:
-        return iter(self.items)
-
-    def __contains__(self, cut: object) -> bool:
-        return cut in self.cuts
-
-    def __getitem__(self, cut: CutLike | int) -> Certificate:
-        return self.items[self.cuts.position(cut)]
-
-    def table(self) -> Table:
-        """The distance and the significance for each cut, with the verdict at 3 σ."""
-        evidence = from_certificates(self.measurement, 3.0, None, self)
-        sigmas = evidence.figures(self.cuts)
-        return table_of(evidence, self.cuts, distance=self.distance, sigmas=sigmas)
-
-    def recheck(self) -> Recheck:
-        """Verify every certificate."""
-        order = Recheck({"each cut has its certificate": in_order(self)})
-        parts = [Recheck(item.checks()) for item in self]
-        return Recheck(combined([order, *parts, self.consistency.recheck()]))
-
-    def summary(self) -> Summary:
-        facts: dict[str, str] = {}
-        rows = [["cut" if len(self) <= 15 else "weakest cuts", "significance"]]
-        shown = list(self) if len(self) <= 15 else sorted(self, key=lambda c: c.distance)[:10]
-        rows += [
-            [item.cut.short, f"{item.sigmas:.2f} σ" if self.consistency.consistent else "none"]
-            for item in shown
-            if item.cut
-        ]
-        notes = _notes(self.consistency, self.converged)
-        return summary_on(
-            self.measurement, f"Certificates for {coverage(self.cuts)}", facts, notes, rows
-        )
-
-
-def in_order(certificates: Certificates) -> bool:
-    """Whether each cut has a certificate for that cut, all from one check of the same data."""
-    return certificates.cuts == [c.claim.cut for c in certificates] and all(
-        same_check(c.consistency, certificates.consistency) for c in certificates
-    )
+    def _details(self) -> dict[str, str]:
+        return {"z": splits_text(self.z)} | super()._details()

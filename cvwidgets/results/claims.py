@@ -62,6 +62,11 @@ class Claim(ABC):
     def admits(self, partition: Array) -> bool:
         """Whether the claim is false for a state that is a product across this partition."""
 
+    @property
+    def is_bipartition(self) -> bool:
+        """Whether it is about one cut into two groups, which a partial transpose can test."""
+        return len(self.partitions) == 1 and int(self.partitions.max()) == 1
+
     def check_optimisable(self) -> None:  # noqa: B027 - most claims have no limit
         """Refuse, before any work is done, if the best witness is out of reach."""
 
@@ -131,8 +136,7 @@ class GenuinelyMultipartite(Claim):
     premise = "biseparable"
 
     def __post_init__(self) -> None:
-        if self.n < 2:
-            raise InputError("A single mode has no cuts, so there is no entanglement to witness.")
+        require_cuts(self.n)
 
     @cached_property
     def cuts(self) -> CutList:
@@ -157,6 +161,12 @@ class GenuinelyMultipartite(Claim):
                 f"limit is {most} modes. Select fewer with m.select([...]), or test chosen cuts "
                 "with cv.scan."
             )
+
+
+def require_cuts(n: int) -> None:
+    """Refuse a claim about all cuts where there are none."""
+    if n < 2:
+        raise InputError("A single mode has no cuts, so there is no entanglement to witness.")
 
 
 # The claims that are asked for by a word.

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ..data.measurement import Measurement, same_data
 from ..theory import statistics
 from .recheck import Recheck, combined
 from .recovery import Recovery
+from .splits import Splits
 
 
 def _p(value: float) -> str:
@@ -19,16 +21,19 @@ def _p(value: float) -> str:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Consistency(Summarised):
-    """The result of `consistency`: two conservative tests of the experiment.
+    """The result of `consistency`: conservative tests of the experiment.
 
     Attributes
     ----------
     minimax, least_squares : Recovery
         The weighted recoveries that give s* and χ²_phys.
+    held_out : Splits or None
+        The splits of a sharper third test, for a held-out or a fixed-witness certificate.
     """
 
     minimax: Recovery
     least_squares: Recovery
+    held_out: Splits | None = None
 
     @property
     def measurement(self) -> Measurement:
@@ -55,10 +60,19 @@ class Consistency(Summarised):
         """The chance that the experiment's errors have a χ² above χ²_phys."""
         return math.exp(statistics.log_chi2_tail(self.chi2, self.measurement.dof))
 
-    @property
+    @cached_property
     def consistent(self) -> bool:
-        """False if either test rejects at 3 σ (p < 0.00135)."""
+        """False if any of the tests rejects at 3 σ (p < 0.00135)."""
+        if self.held_out and self.held_out.unphysical_sigmas > 3:
+            return False
         return min(self.p_s, self.p_chi2) >= statistics.THREE_SIGMA
+
+    @property
+    def splits(self) -> Splits:
+        """The splits of the held-out test."""
+        if self.held_out is None:
+            raise AttributeError("This check was made for the χ² test, which splits nothing.")
+        return self.held_out
 
     @property
     def culprits(self) -> list[tuple[int, int, float]]:
@@ -80,6 +94,10 @@ class Consistency(Summarised):
             f"s* = {self.s:.2f} σ ({_p(self.p_s)}), χ²_phys = {self.chi2:.1f} on "
             f"{self.measurement.dof:,} entries ({_p(self.p_chi2)})"
         )
+        if self.held_out:
+            figures += (
+                f", unphysical at {self.held_out.unphysical_sigmas:.2f} σ by the held-out test"
+            )
         if self.consistent:
             return f"The data are consistent with a physical state: {figures}."
         rows = self.measurement.quadratures
@@ -92,7 +110,11 @@ class Consistency(Summarised):
     def recheck(self) -> Recheck:
         """Verify both recoveries."""
         fits = self.minimax, self.least_squares
-        same = same_data(self.measurement, self.least_squares.measurement)
+        others: list[Recovery | Splits] = [
+            self.least_squares,
+            *([self.held_out] if self.held_out else []),
+        ]
+        same = all(same_data(self.measurement, other.measurement) for other in others)
         proper = [(r.method, r.weighted) for r in fits] == [
             ("minimax", True),
             ("least_squares", True),
@@ -107,6 +129,9 @@ class Consistency(Summarised):
 
 def same_check(first: Consistency, second: Consistency) -> bool:
     """Whether two checks are of the same data, and found the same."""
+    if first is second:
+        return True
     figures = [(first.s, second.s), (first.chi2, second.chi2)]
     agreed = all(math.isclose(a, b, rel_tol=2e-3, abs_tol=1e-9) for a, b in figures)
-    return first is second or (same_data(first.measurement, second.measurement) and agreed)
+    agreed = agreed and first.consistent == second.consistent
+    return agreed and same_data(first.measurement, second.measurement)

@@ -15,11 +15,16 @@ from ..data.cuts import Cut, CutList
 from ..data.measurement import Measurement
 from ..theory import statistics
 from ..theory.matrices import Array, lowest_eigenvalue
+from .certificate import Certificate
+from .compound import EveryEdge
 from .consistency import Consistency
 from .recovery import Recovery
+from .significance import Headroom, headroom
+from .tested import Tested
 
 if TYPE_CHECKING:
-    from .certificate import Certificate, Certificates
+    from .certificates import Certificates
+    from .inseparability import Inseparability
 
 # No smaller margin counts as a violation.
 LEAST_MARGIN = 1e-4
@@ -53,7 +58,12 @@ class Evidence:
     strength : array or None
         Ranks those cuts where their figures are equal.
     by_claim : mapping
-        The figures of other claims, by their labels.
+        The figures of other claims, by their labels: "gme", "inseparable", "entangled" (across
+        some cut), or a partition.
+    proofs : mapping
+        With error bars: the tests behind `by_claim`, and behind the strongest of `cuts`.
+    tree : Inseparability or None
+        The result behind "inseparable", if that rests on a spanning tree.
     refusal : Refusal or None
         If set, nothing is shown whatever the figures.
     """
@@ -66,6 +76,8 @@ class Evidence:
     by_claim: Mapping[str, float] = field(default_factory=dict)
     consistency: Consistency | None = None
     refusal: Refusal | None = None
+    proofs: Mapping[str, Tested] = field(default_factory=dict)
+    tree: "Inseparability | None" = None
 
     @property
     def exact(self) -> bool:
@@ -80,6 +92,8 @@ class Evidence:
     @property
     def weakest(self) -> Cut | None:
         """The tested cut with the lowest figure, if the figures count."""
+        if self.tree and not self.refusal:
+            return self.tree.weakest
         if self.refusal or self.cuts is None or not len(self.cuts):
             return None
         return self.cuts[int(self.ranking[0])]
@@ -91,12 +105,16 @@ class Evidence:
         return cuts.align(self.cuts, self.by_cut)
 
     def standing(self, cuts: CutList) -> Array:
-        """`SHOWN`, `NOT_SHOWN` or `NOT_TESTED` for each cut. GME shows every cut."""
-        if self.refusal or self.shows("gme"):
+        """`SHOWN`, `NOT_SHOWN` or `NOT_TESTED` for each cut. A claim on all cuts shows each."""
+        if self.refusal or self.shows("gme") or self.shows("inseparable"):
             return np.full(len(cuts), NOT_SHOWN if self.refusal else SHOWN, dtype=np.uint8)
         figures = self.figures(cuts)
         tested = np.where(figures > self.bar, SHOWN, NOT_SHOWN)
         return np.where(np.isnan(figures), NOT_TESTED, tested).astype(np.uint8)
+
+    def shown(self, cuts: CutList) -> Array:
+        """Whether each cut's entanglement is shown."""
+        return self.standing(cuts) == SHOWN
 
     def shows(self, label: str) -> bool:
         """Whether the claim with this label was tested and passed."""
@@ -112,19 +130,25 @@ def from_certificates(
     threshold: float,
     consistency: Consistency | None = None,
     certificates: "Certificates | None" = None,
-    *others: "Certificate | None",
+    *others: Certificate | None,
+    tree: "Inseparability | None" = None,
 ) -> Evidence:
     """For data with error bars."""
-    given = [part for part in (certificates, *others) if part is not None]
-    checks = [check for check in (consistency, *(part.consistency for part in given)) if check]
-    check = min(checks, key=lambda check: check.consistent, default=None)
-    by_claim = {c.claim.label: c.sigmas for c in others if c}
-    found = Evidence(m, threshold, by_claim=by_claim, consistency=check)
+    proofs: dict[str, Tested] = {c.claim.label: c for c in others if c}
+    found = Evidence(m, threshold)
     if certificates is not None:
-        figures = certificates.sigmas
-        found = replace(
-            found, cuts=certificates.cuts, by_cut=figures, strength=certificates.distance
+        found = Evidence(
+            m, threshold, certificates.cuts, certificates.sigmas, certificates.statistics
         )
+        proofs |= certificates.compound_claims
+    if tree and isinstance(tree.proof, EveryEdge):
+        found, proofs = replace(found, tree=tree), proofs | tree.compound_claims
+    given = [part.consistency for part in (certificates, *proofs.values()) if part is not None]
+    check = min(filter(None, [consistency, *given]), key=lambda c: c.consistent, default=None)
+    by_claim = {label: proof.sigmas for label, proof in proofs.items()}
+    if certificates is not None and len(certificates):
+        proofs["strongest"] = certificates[int(certificates.sigmas.argmax())]
+    found = replace(found, by_claim=by_claim, consistency=check, proofs=proofs)
     if check and not check.consistent:
         return replace(found, refusal=Refusal("inconsistent", _INCONSISTENT, check.message))
     return found
@@ -144,10 +168,17 @@ def from_margins(
     cuts: CutList | None = None,
     by_cut: Array | None = None,
     by_claim: Mapping[str, float] | None = None,
+    tree: "Inseparability | None" = None,
 ) -> Evidence:
     """For data without error bars."""
     m, margins = recovery.measurement, np.empty(0) if by_cut is None else by_cut
-    found = Evidence(m, least_credible_margin(recovery), cuts, margins, None, by_claim or {})
+    by_claim = dict(by_claim or {})
+    if tree:
+        edges = [edge.score for edge in tree.tree]
+        by_claim |= {"inseparable": min(edges), "entangled": max(edges)}
+    elif cuts is not None and cuts.exhaustive and len(cuts):
+        by_claim["inseparable"] = float(margins.min())
+    found = Evidence(m, least_credible_margin(recovery), cuts, margins, None, by_claim, tree=tree)
     best = max([margins.max(initial=0), *found.by_claim.values()])
     if m.n == 1 or best > found.bar:
         return found
@@ -172,6 +203,16 @@ def least_credible_margin(recovery: Recovery) -> float:
     repair = np.abs(recovery.gamma - m.gamma).max() * (1 if _could_be_exact(m) else _DEFECT_FACTOR)
     error = float(last_digit(m.gamma) / 2 + repair)
     return max(LEAST_MARGIN, 2 * m.n * error / lowest_eigenvalue(recovery.gamma))
+
+
+def margin_headroom(margin: float, bar: float, lowest: float) -> Headroom:
+    """For a margin on a matrix whose lowest eigenvalue is `lowest`, in the canonical convention.
+
+    Adding ν to every variance multiplies G by at most 1 + ν/`lowest`.
+    """
+    return headroom(
+        lambda less, added: (1 - bar) * (1 - less) - (1 - margin) * (1 + added / lowest)
+    )
 
 
 def _could_be_exact(m: Measurement) -> bool:

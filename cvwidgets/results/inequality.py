@@ -23,8 +23,8 @@ class Inequality(Summarised):
 
     The coefficients are rounded to the five decimals that are printed, and terms that add nothing
     are left out. `bound` is computed for what remains, so the inequality holds as printed. `value`
-    is its left side on the recovered matrix. That it is below `bound` is no claim: `verdict` says
-    what the data show.
+    is its left side on the recovered or the measured `matrix`. That it is below `bound` is no
+    claim: `verdict` says what the data show.
     """
 
     coefficients: Array
@@ -34,6 +34,7 @@ class Inequality(Summarised):
     premise: str
     convention: str
     verdict: Verdict | None = None
+    matrix: str = "recovered"
 
     @property
     def _bound_text(self) -> str:
@@ -46,7 +47,7 @@ class Inequality(Summarised):
         The verdict stands in comments inside it.
         """
         names = [rf"\,\hat{{{name[0]}}}_{{{name[1:]}}}" for name in self.quadratures]
-        terms = [rf"\operatorname{{Var}}({sum_})" for sum_ in self._sums(names)]
+        terms = [rf"\operatorname{{Var}}({sum_})" for sum_ in variance_terms(self, names=names)]
         body = " \\\\\n  &+ ".join(terms)
         told = "".join(f"  % {escaped(line)}\n" for line in self._told())
         return f"\\begin{{aligned}}\n{told}  &{body} \\geq {self._bound_text}\n\\end{{aligned}}"
@@ -55,19 +56,25 @@ class Inequality(Summarised):
         premise = f"This holds for every state that is {self.premise}."
         return [premise, *(self.verdict.lines if self.verdict else ())]
 
-    def _sums(self, names: list[str]) -> list[str]:
-        sums = []
-        for row in self.coefficients:
-            terms = [f"{c:.5f}{name}" for c, name in zip(row, names, strict=True) if c]
-            sums.append(" + ".join(terms).replace("+ -", "- "))
-        return sums
-
     def summary(self) -> Summary:
-        sums = self._sums([f" {name}" for name in self.quadratures])
+        sums = variance_terms(self)
         lines = [f"{'+' if k else ' '} Var({sum_})" for k, sum_ in enumerate(sums)]
-        facts = {"convention": self.convention, "on the recovered matrix": f"{self.value:.6g}"}
+        facts = {"convention": self.convention, f"on the {self.matrix} matrix": f"{self.value:.6g}"}
         title = f"Inequality for every state that is {self.premise}"
         return Summary(title, facts, [*lines, f"≥ {self._bound_text}", *self._told()[1:]])
+
+
+def variance_terms(
+    inequality: Inequality, places: int = 5, names: list[str] | None = None
+) -> list[str]:
+    """Each combination of quadratures as text, such as "1.00000 x1 - 0.95000 x2"."""
+    names = names or [f" {name}" for name in inequality.quadratures]
+    return [
+        " + ".join(f"{row[k]:.{places}f}{names[k]}" for k in np.flatnonzero(row)).replace(
+            "+ -", "- "
+        )
+        for row in inequality.coefficients
+    ]
 
 
 def as_variances(m: Measurement, Z: Array, claim: Claim, verdict: Verdict) -> Inequality:

@@ -10,6 +10,7 @@ from ..common.summary import Summarised, Summary
 from ..data.canonical import CanonicalData, canonical
 from ..data.conventions import to_canonical
 from ..data.description import summary_on
+from ..data.fingerprint import fingerprint
 from ..data.measurement import Measurement, changed, same_data
 from ..theory.convergence import BOX, CHI2_GAP, S_GAP, box_width
 from ..theory.duality import chi2_lower_bound, minimax_lower_bound
@@ -89,7 +90,7 @@ class Recovery(Summarised):
         m = self.measurement
         if np.array_equal(self.gamma, m.gamma):
             return m
-        told = replace(m.provenance.then(f"repaired ({self.name})"), repaired=True)
+        told = replace(m.provenance.then(f"repaired ({self.name})"), repaired_from=fingerprint(m))
         return changed(m, gamma=self.gamma, provenance=told)
 
     @property

@@ -2,15 +2,26 @@
 
 from ..data.measurement import Measurement
 from .analysis import Analysis, analysis_evidence
-from .certificate import Certificate, Certificates
+from .certificate import Certificate
+from .certificates import Certificates
 from .consistency import Consistency
 from .evaluated import Evaluated, witness_evidence
 from .evidence import Evidence, from_certificates, from_margins, from_recovery
+from .inseparability import Inseparability
 from .recovery import Recovery
 from .scan import Scan, scan_evidence
 from .verdict import Verdict, judge, no_verdict
 
-Result = Analysis | Scan | Evaluated | Certificate | Certificates | Consistency | Recovery
+Result = (
+    Analysis
+    | Scan
+    | Evaluated
+    | Certificate
+    | Certificates
+    | Consistency
+    | Recovery
+    | Inseparability
+)
 
 
 def evidence_of(result: Result, threshold: float = 3.0) -> Evidence:
@@ -27,6 +38,8 @@ def evidence_of(result: Result, threshold: float = 3.0) -> Evidence:
             return from_certificates(m, threshold, None, result)
         case Certificate():
             return from_certificates(m, threshold, None, None, result)
+        case Inseparability():
+            return result.evidence(threshold)
         case Consistency():
             return from_certificates(m, threshold, result)
     return from_recovery(result, threshold) if m.dof else from_margins(result)

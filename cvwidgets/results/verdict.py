@@ -4,19 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ..common.summary import Summarised, Summary, plural
-from ..data.cuts import Cut, coverage
-from ..data.description import convention_text
+from ..data.cuts import Cut, coverage, ranges
+from ..data.description import assumptions, convention_text
 from ..data.measurement import Measurement
+from .certificate import UNSEEN
 from .claims import NAMED
 from .evidence import Evidence
+from .significance import TESTS, Headroom
 
 SHOWN, NOT_SHOWN, NOT_TESTED = "shown", "not shown", "not tested"
 _SOME, _EVERY = "Entangled across a cut", "Inseparable across every cut"
 _GENUINE = "Genuinely multipartite entangled"
-_IF_EXACT = (
-    "There are no error bars, so there is no significance: margins hold only if the matrix is "
-    "exact and in the stated convention."
-)
+_CORRECTED = "Those of single cuts are corrected for their number."
 
 # The paper's s₀ for a cut or for "gme", where it is known. It is quoted, and decides nothing.
 Beside = Callable[[Cut | str], float | None]
@@ -50,6 +49,10 @@ class Verdict(Summarised):
         What needs attention, and what the claims assume.
     source : str
         Where the data came from, what was changed since, and their convention.
+    test : str or None
+        "chi2", "held_out" or "fixed". None if no significance has been computed.
+    headroom : Headroom or None
+        The calibration error that the claim of the headline survives.
     """
 
     level: str
@@ -58,6 +61,8 @@ class Verdict(Summarised):
     warnings: tuple[str, ...]
     notes: tuple[str, ...]
     source: str = ""
+    test: str | None = None
+    headroom: Headroom | None = None
 
     @property
     def lines(self) -> list[str]:
@@ -70,13 +75,6 @@ class Verdict(Summarised):
         return Summary(self.headline, facts | {"data": self.source}, [*self.warnings, *self.notes])
 
 
-def assumptions(m: Measurement) -> str:
-    """What every claim on these data takes for granted."""
-    if not m.dof:
-        return _IF_EXACT
-    return f"Assumes {m.error_model.assumption}, and the stated ordering and vacuum variance."
-
-
 def no_verdict(m: Measurement, headline: str = "These data have not been tested") -> Verdict:
     """What travels with data that no test has been run on."""
     source = f"{m.source or 'an array'}; {convention_text(m)}"
@@ -86,7 +84,12 @@ def no_verdict(m: Measurement, headline: str = "These data have not been tested"
 def judge(evidence: Evidence, complete: bool = True, s0: Beside = lambda _: None) -> Verdict:
     """The verdict that the evidence supports. If it is not `complete`, more is on its way."""
     m, check = evidence.measurement, evidence.consistency
-    verdict = replace(no_verdict(m), notes=(assumptions(m), *m.notes))
+    test = next((proof.test for proof in evidence.proofs.values()), None)
+    named = [f"Significances are from the {TESTS[test]}."] if test else []
+    named += [UNSEEN] * (test == "fixed") + [_CORRECTED] * (
+        test != "chi2" and len(evidence.by_cut) > 1 and bool(test)
+    )
+    verdict = replace(no_verdict(m), notes=(*named, assumptions(m), *m.notes), test=test)
     if refusal := evidence.refusal:
         warnings = (refusal.reason, *verdict.warnings)
         return replace(verdict, level=refusal.level, headline=refusal.headline, warnings=warnings)
@@ -94,11 +97,21 @@ def judge(evidence: Evidence, complete: bool = True, s0: Beside = lambda _: None
         verdict = replace(verdict, notes=(check.message, *verdict.notes))
     if m.n == 1:
         return replace(verdict, level="single mode", headline="One mode: there are no cuts to test")
-    level, headline = _shown(evidence) or _not_shown(evidence, complete)
-    return replace(verdict, level=level, headline=headline, claims=_findings(evidence, s0))
+    verdict = replace(verdict, claims=_findings(evidence, s0))
+    if not (shown := _shown(evidence)):
+        level, headline = _not_shown(evidence, complete)
+        return replace(verdict, level=level, headline=headline)
+    level, headline, label = shown
+    if proof := evidence.proofs.get(label):
+        room = proof.headroom_at(evidence.bar)
+        what = "The strongest cut" if label == "strongest" and m.n > 2 else "The claim"
+        note = [f"{what} stays above {evidence.bar:g} σ with an error of {room}."] * any(room)
+        verdict = replace(verdict, headroom=room, notes=(*note, *verdict.notes))
+    return replace(verdict, level=level, headline=headline)
 
 
-def _shown(evidence: Evidence) -> tuple[str, str] | None:
+def _shown(evidence: Evidence) -> tuple[str, str, str] | None:
+    """The level and the headline of the strongest claim shown, and the label of its proof."""
     n, cuts, shown = evidence.measurement.n, evidence.cuts, evidence.by_cut > evidence.bar
 
     def at(value: float, more: str = "") -> str:
@@ -106,18 +119,21 @@ def _shown(evidence: Evidence) -> tuple[str, str] | None:
         return f" if the matrix is exact ({figure})" if evidence.exact else f", at {figure}"
 
     if n > 2 and evidence.shows("gme"):
-        return "gme", _GENUINE + at(evidence.by_claim["gme"])
+        return "gme", _GENUINE + at(evidence.by_claim["gme"]), "gme"
+    if n > 2 and evidence.shows("inseparable"):
+        return (
+            "inseparable",
+            _EVERY + at(evidence.by_claim["inseparable"], " or more"),
+            "inseparable",
+        )
     if cuts is not None and shown.any():
         least = evidence.by_cut[shown].min()
-        if n == 2:
-            return "entangled", f"Entangled{at(least)}"
-        if shown.all() and cuts.exhaustive:
-            return "inseparable", _EVERY + at(least, " or more")
         tested = plural(len(cuts), "cut" if cuts.exhaustive else "tested cut")
-        return "entangled", f"Entangled across {shown.sum():,} of {tested}{at(least, ' or more')}"
+        where = f" across {shown.sum():,} of {tested}{at(least, ' or more')}"
+        return "entangled", "Entangled" + (at(least) if n == 2 else where), "strongest"
     for label in filter(evidence.shows, evidence.by_claim):
-        where = "" if n == 2 else f" across {Cut(label, n).short}"
-        return "entangled", f"Entangled{where}{at(evidence.by_claim[label])}"
+        where = "" if n == 2 else " across " + (Cut(label, n).short if "|" in label else "some cut")
+        return "entangled", f"Entangled{where}{at(evidence.by_claim[label])}", label
     return None
 
 
@@ -126,6 +142,8 @@ def _not_shown(evidence: Evidence, complete: bool) -> tuple[str, str]:
     level = "" if evidence.exact else f" at {evidence.bar:g} σ"
     if not complete:
         return "pending", "No verdict yet"
+    if evidence.tree:
+        return "not shown", f"Entanglement is not shown{level}"
     if cuts is not None:
         where = "" if cuts.exhaustive else f" on the {plural(len(cuts), 'tested cut')}"
         return "not shown", f"Entanglement is not shown{level}{where}"
@@ -149,14 +167,35 @@ def _findings(evidence: Evidence, s0: Beside) -> tuple[Finding, ...]:
     some, every = (Finding(name, NOT_TESTED, "no certificates") for name in (_SOME, _EVERY))
     if (cuts := evidence.cuts) is not None and len(cuts):
         low, high = int(evidence.ranking[0]), int(evidence.by_cut.argmax())
-        some = finding(_SOME, evidence.by_cut[high], f" across {cuts[high].short}", cuts[high])
-        where = f" at the weakest, {cuts[low].short}"
-        every = finding(_EVERY, evidence.by_cut[low], where, cuts[low])
-        if not cuts.exhaustive:
-            every = Finding(_EVERY, NOT_TESTED, coverage(cuts))
-    if genuine.status == SHOWN:
-        some, every = (
-            c if c.status == SHOWN else Finding(c.name, SHOWN, "follows from GME")
-            for c in (some, every)
-        )
+        some = finding(_SOME, evidence.by_cut[high], f" across {_clipped(cuts[high])}", cuts[high])
+        every = Finding(_EVERY, NOT_TESTED, coverage(cuts))
+        if cuts.exhaustive:
+            where = f" at the weakest, {cuts[low].short}"
+            every = finding(_EVERY, evidence.by_claim["inseparable"], where, cuts[low])
+    if (tree := evidence.tree) and (link := tree.weakest_link):
+        where = " on a tree whose weakest link joins modes {} and {}".format(*link.modes)
+        if not evidence.shows("inseparable"):
+            groups = plural(len(tree.groups_at(evidence.bar)), "group")
+            where = f"; the cut {_clipped(tree.weakest)} resisted, and the modes form {groups}"
+        every = finding(_EVERY, evidence.by_claim["inseparable"], where, "inseparable")
+    if "entangled" in evidence.by_claim and some.status != SHOWN:
+        where = "" if evidence.exact else " on the cut that the learning part favours"
+        some = finding(_SOME, evidence.by_claim["entangled"], where, "entangled")
+    for stronger, reason in ((genuine, "follows from GME"), (every, "follows from every cut")):
+        if stronger.status == SHOWN:
+            some, every = (
+                c if c.status == SHOWN else Finding(c.name, SHOWN, reason) for c in (some, every)
+            )
     return (some,) if evidence.measurement.n == 2 else (some, every, genuine)
+
+
+def _clipped(cut: Cut) -> str:
+    """A label of bearable length: one side is enough."""
+    side = ranges(cut.groups[0])
+    return (
+        cut.short
+        if len(cut.short) <= 40
+        else f"{side}|rest"
+        if len(side) <= 60
+        else f"{side[:57]}…|rest"
+    )

@@ -9,6 +9,7 @@ lower bound on the optimum, and a mixture of product states an upper one.
 import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -27,6 +28,7 @@ from .answers import Breakdown, Separation
 from .attempts import first_proved
 from .chunks import run_chunks
 from .fast import consensus, newton
+from .threads import single_blas_thread
 
 # By the number of independent entries of Z: Newton's method first, and as a fallback.
 _NEWTON_FIRST, _NEWTON_AT_ALL = 600, 2600
@@ -53,6 +55,23 @@ def optimum(data: CanonicalData, partitions: Array, solver: str) -> Optimum:
         for name, route in _routes(data, partitions, solver)
     )
     return first_proved("The search for a witness", attempts, lambda o: o.upper - max(o.lower, 0))
+
+
+def rough_optimum(data: CanonicalData, partitions: Array, solver: str) -> Array:
+    """A nearly optimal Z for data with error bars, where any Z will do and no proof is needed."""
+    if solver != "picos" and _unknowns(data) <= _NEWTON_FIRST:
+        with (
+            single_blas_thread(),
+            np.errstate(all="ignore"),
+            suppress(ArithmeticError, np.linalg.LinAlgError),
+        ):
+            if np.isfinite(Z := newton.approach(data, partitions)).all():
+                return Z / np.trace(Z)
+    return optimum(data, partitions, solver).Z
+
+
+def _unknowns(data: CanonicalData) -> int:
+    return data.n * (data.n + 1 if data.xp_free else 2 * data.n + 1)
 
 
 def best_witness(data: CanonicalData, partitions: Array, solver: str) -> Optimum:
@@ -101,7 +120,7 @@ Route = Callable[[CanonicalData, Array], Separation]
 
 
 def _routes(data: CanonicalData, partitions: Array, solver: str) -> Iterator[tuple[str, Route]]:
-    size = data.n * (data.n + 1 if data.xp_free else 2 * data.n + 1)
+    size = _unknowns(data)
     if solver != "picos":
         small = size <= _NEWTON_FIRST or len(partitions) > 1
         if small:

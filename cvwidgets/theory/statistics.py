@@ -2,7 +2,10 @@
 
 import math
 
-from scipy import special
+import numpy as np
+from scipy import optimize, special
+
+from .matrices import Array
 
 THREE_SIGMA = float(special.ndtr(-3.0))
 
@@ -36,3 +39,38 @@ def largest_error_tail(s: float, count: int) -> float:
     """The chance that the largest of `count` normal errors exceeds s in size."""
     single = math.erfc(s / math.sqrt(2))
     return 1.0 if single >= 1 else -math.expm1(count * math.log1p(-single))
+
+
+def log_normal_tail(z: float) -> float:
+    """log P(N ≥ z) for a standard normal N."""
+    return float(special.log_ndtr(-z))
+
+
+def log_mean_tail(mean: float) -> float:
+    """The log of a bound on P(z̄ ≥ `mean`), if z̄ averages variables that are each at most normal.
+
+    However they depend on each other, E(z̄ − s)₊ ≤ E(N − s)₊ = φ(s) − sΦ(−s) for every s, because
+    x ↦ (x − s)₊ is convex and rising. Markov's inequality then gives P(z̄ ≥ φ(s)/Φ(−s)) ≤ Φ(−s).
+
+    >>> round(sigmas(log_mean_tail(3.2831)), 3)
+    3.0
+    """
+    if mean < 1e-9 or mean > 1e4:
+        return 0.0 if mean < 1e-9 else log_normal_tail(mean - 1 / mean)
+
+    def excess(s: float) -> float:
+        return math.sqrt(2 / math.pi) / special.erfcx(s / math.sqrt(2)) - mean
+
+    return log_normal_tail(optimize.brentq(excess, -8, mean, xtol=1e-12))
+
+
+def holm(log_p: Array) -> Array:
+    """Holm's corrected p-values, as logarithms. Those below α are all true, but for a chance α.
+
+    >>> np.exp(holm(np.log([0.04, 0.01, 0.015]))).round(3)
+    array([0.04, 0.03, 0.03])
+    """
+    order = np.argsort(log_p, kind="stable")
+    corrected = np.empty(len(log_p))
+    corrected[order] = np.maximum.accumulate(log_p[order] + np.log(np.arange(len(log_p), 0, -1)))
+    return np.minimum(corrected, 0)

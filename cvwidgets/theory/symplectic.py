@@ -45,6 +45,18 @@ def uncertainty_matrix(gamma: Array) -> Array:
     return gamma + commutator(gamma.shape[-1] // 2, is_xp_free(gamma))
 
 
+def combinations(vectors: Array) -> tuple[Array, Array]:
+    """Real u and v for each eigenvector w of an uncertainty matrix, given as a row.
+
+    w†(γ + K)w = Var u + Var v − [u, v]/i. For a real w, of the real form, u has its x half and v
+    its p half.
+    """
+    if vectors.dtype.kind == "c":
+        return vectors.real, vectors.imag
+    is_x = np.arange(vectors.shape[-1]) < vectors.shape[-1] // 2
+    return vectors * is_x, -vectors * ~is_x
+
+
 def quadratures(modes: Array, n: int) -> Array:
     """The rows of the given modes (counted from 0): their x, then their p."""
     return np.concatenate([modes, modes + n], axis=-1)

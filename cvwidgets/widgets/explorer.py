@@ -8,20 +8,24 @@ import traitlets
 
 from .. import examples
 from ..analysis.arguments import require_measurement
+from ..analysis.examination import TEST_CHOICES
 from ..analysis.scan import METHODS
-from ..analysis.stages import RECOVERIES, Settings, Workbook
+from ..analysis.sizes import UNASKED_SCAN_MODES
+from ..analysis.stages import RECOVERIES, Settings, Workbook, has_tree
 from ..common.summary import Summary
 from ..data.cuts import Cut, CutLike, Cuts
 from ..data.measurement import Measurement
 from ..results.analysis import Analysis
-from ..results.certificate import Certificates
+from ..results.certificates import Certificates
+from ..results.edge import Edge
+from ..results.evaluated import Evaluated
 from ..results.gme import GME
 from ..results.recovery import Recovery
 from ..results.scan import Scan
 from ..results.verdict import Verdict
 from .analysis_charts import AnalysisCharts
 from .base import box, refuse_unknown, with_summary
-from .linked import LinkedEditor, LinkedLattice, LinkedWitness
+from .linked import LinkedEditor, LinkedGraph, LinkedLattice, LinkedWitness
 from .panel import SETTINGS, Panel
 from .session import Session
 from .traits import CutTrait, MeasurementTrait, Options, Threshold
@@ -33,6 +37,7 @@ class _Options(Options, total=False):
     witnesses: str
     compare: str | None
     threshold: float
+    test: str
 
 
 class Explorer(ipywidgets.VBox):
@@ -47,7 +52,7 @@ class Explorer(ipywidgets.VBox):
         By default, the paper's four-mode experiment. An analysis brings its settings and results.
     selected : str
         The cut that all views show.
-    method, witnesses, compare, threshold, cuts
+    method, witnesses, compare, threshold, test, cuts
         As for `analyze`.
     background : bool, optional
         Whether to compute in a thread. By default, wherever the host can show the results.
@@ -56,6 +61,8 @@ class Explorer(ipywidgets.VBox):
     ----------
     editor, lattice, witness_explorer
         The three views.
+    graph : ModeGraph
+        Past 16 modes it takes the place of the lattice, if a spanning tree tests every cut.
     """
 
     def _resolve(self, cut: CutLike) -> Cut:
@@ -67,6 +74,7 @@ class Explorer(ipywidgets.VBox):
     witnesses = traitlets.Enum(METHODS, "eigenvector")
     compare = traitlets.Enum(RECOVERIES, None, allow_none=True)
     threshold = Threshold()
+    test = traitlets.Enum(TEST_CHOICES, "auto")
 
     def __init__(
         self,
@@ -93,12 +101,15 @@ class Explorer(ipywidgets.VBox):
 
         # The views hear of a change in this order, so the lattice is recoloured first.
         self.lattice = LinkedLattice(session, layout={"flex": "1 1 430px", "min_width": "0"})
-        self._panel = Panel(session, lambda: self.witness_explorer.current(), background)
+        self._panel = Panel(session, self._witness_on_show, background)
         self.editor = LinkedEditor(session, layout={"flex": "1 1 470px", "min_width": "0"})
         self.witness_explorer = LinkedWitness(session, background=background)
-        charts, row = AnalysisCharts(session), box("row", self.editor, self.lattice)
+        self.graph = LinkedGraph(session, layout={"flex": "1 1 430px", "min_width": "0"})
+        charts, row = AnalysisCharts(session), box("row")
+        self._row = row
         self.children = [self._panel, row, self.witness_explorer, charts.box]
-        self._parts = [self._panel, *row.children, row, self.witness_explorer, charts]
+        self._parts = [self._panel, self.editor, self.lattice, self.graph, row]
+        self._parts += [self.witness_explorer, charts]
         self.add_class("cv-stack")
 
         self.observe(lambda change: session.load(change.new), "measurement")
@@ -162,8 +173,16 @@ class Explorer(ipywidgets.VBox):
         self.wait(timeout=1)
         return (self._session.analysis or self.measurement).summary()
 
+    def _witness_on_show(self) -> Evaluated | Edge | None:
+        if self.graph not in self._row.children:
+            return self.witness_explorer.current()
+        analysis = self._session.analysis
+        return self.graph.edge if analysis and analysis.inseparability else None
+
     def _show_inputs(self) -> None:
-        self.measurement = self._session.measurement
+        m = self.measurement = self._session.measurement
+        as_graph = m.n > UNASKED_SCAN_MODES and has_tree(m, self._session.settings)
+        self._row.children = self.editor, self.graph if as_graph else self.lattice
         for name in SETTINGS:
             setattr(self, name, getattr(self._session.settings, name))
 

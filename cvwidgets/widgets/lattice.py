@@ -10,7 +10,7 @@ from ..data.cuts import Cut, CutLike
 from ..data.measurement import same_data
 from ..render import payloads
 from ..render.assets import asset
-from ..results.certificate import Certificates
+from ..results.certificates import Certificates
 from ..results.evidence import Evidence
 from ..results.scan import Scan
 from ..results.standing import evidence_of

@@ -1,20 +1,22 @@
-"""The three views as parts of an Explorer: each shows a session, and tells it what users do."""
+"""The views as parts of an Explorer: each shows a session, and tells it what the user does."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..analysis.stages import UNASKED_GME_MODES
+from ..analysis.sizes import UNASKED_GME_MODES
 from ..data.cuts import Cut, CutList
 from ..render import payloads
 from ..results.analysis import analysis_evidence
 from ..results.evaluated import Evaluated
 from ..results.evidence import Evidence
 from ..results.gme import GME
+from ..results.inseparability import Inseparability
 from ..results.recovery import Recovery
 from ..results.scan import Scan
 from ..results.verdict import Verdict
 from .editor import MatrixEditor
+from .graph import ModeGraph
 from .lattice import BipartitionLattice
 from .session import Session
 from .witness import WitnessExplorer
@@ -113,6 +115,36 @@ class LinkedLattice(BipartitionLattice):
 
     def _select(self) -> None:
         self._shared.show(None if self.scan is None else self.scan.cuts)
+
+
+class LinkedGraph(ModeGraph):
+    """It shows the spanning tree of the session's analysis."""
+
+    def __init__(self, session: Session, **options: Any) -> None:
+        self._session = session
+        super().__init__(None, **options)
+        session.listen(self._follow, "results")
+
+    def _verdict(self, result: Inseparability) -> Verdict | None:
+        analysis = self._session.analysis
+        return analysis.verdict if analysis and analysis.inseparability is result else None
+
+    def _follow(self) -> None:
+        analysis = self._session.analysis
+        if analysis is None or analysis.inseparability is None:
+            if self.result and self.result.measurement.n != self._session.measurement.n:
+                self.result = None
+            self._stale = self.result is not None
+            return
+        with self.hold_sync():
+            unchanged = (self.result, self.threshold) == (
+                analysis.inseparability,
+                analysis.threshold,
+            )
+            self.threshold, self.result = analysis.threshold, analysis.inseparability
+            self._stale = False
+            if unchanged:
+                self._caption = payloads.caption(analysis.verdict, False)
 
 
 class LinkedWitness(WitnessExplorer):

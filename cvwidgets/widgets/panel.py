@@ -9,6 +9,7 @@ from typing import Any
 
 import traitlets
 
+from ..analysis.examination import TEST_CHOICES
 from ..analysis.scan import METHODS
 from ..analysis.stages import RECOVERIES
 from ..common.errors import InputError
@@ -21,13 +22,14 @@ from ..io.saved.files import dumps
 from ..render import payloads
 from ..render.assets import asset
 from ..render.report import page
+from ..results.edge import Edge
 from ..results.evaluated import Evaluated
 from .base import View, synced
 from .runner import Step
 from .session import Session
 from .traits import Threshold
 
-SETTINGS = ("method", "witnesses", "compare", "threshold")
+SETTINGS = ("method", "witnesses", "compare", "threshold", "test")
 
 
 class Panel(View):
@@ -38,12 +40,16 @@ class Panel(View):
     witnesses = traitlets.Enum(METHODS, "eigenvector").tag(sync=True)
     compare = traitlets.Enum(RECOVERIES, None, allow_none=True).tag(sync=True)
     threshold = Threshold().tag(sync=True)
+    test = traitlets.Enum(TEST_CHOICES, "auto").tag(sync=True)
     _verdict = synced()
     _reading = synced()
     _stopped = synced(False)
 
     def __init__(
-        self, session: Session, witness: Callable[[], Evaluated | None], background: bool | None
+        self,
+        session: Session,
+        witness: Callable[[], Evaluated | Edge | None],
+        background: bool | None,
     ) -> None:
         self._session, self._witness = session, witness
         # The page must hear of a second reading even if it reads like the first.

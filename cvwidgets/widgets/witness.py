@@ -15,7 +15,8 @@ from ..data.cuts import Cut, CutLike
 from ..data.measurement import same_data
 from ..render import payloads
 from ..render.assets import asset
-from ..results.certificate import Certificate, Certificates
+from ..results.certificate import Certificate
+from ..results.certificates import Certificates
 from ..results.evaluated import Evaluated
 from ..results.evidence import Evidence
 from ..results.gme import GME

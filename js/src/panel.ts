@@ -12,6 +12,7 @@ interface State extends Busy, Importing {
   witnesses: string;
   compare: string | null;
   threshold: number;
+  test: string;
   _stopped: boolean;
   _verdict: {
     level: string;
@@ -46,7 +47,14 @@ function settings(host: Host<State>): HTMLElement[] {
     ["optimal", "optimal"],
   ];
   const witnesses = menu("Witnesses", kinds, (value) => host.set("witnesses", value));
-  const threshold = thresholdField(host);
+  const tests: [string, string][] = [
+    ["auto", "automatic"],
+    ["chi2", "χ²"],
+    ["held_out", "held-out"],
+  ];
+  const test = menu("Test", tests, (value) => host.set("test", value));
+  test.title = "Choose the test before you look at its result.";
+  const [testField, threshold] = [field("Test", test), thresholdField(host)];
   const resume = button("Resume", "Finish the work that was stopped", () => host.send("resume"));
   const drawers = [importer(host), exporter(host)];
   const openers = ["Load data", "Export"].map((label, k) =>
@@ -59,11 +67,12 @@ function settings(host: Host<State>): HTMLElement[] {
     });
   }
   open(-1);
-  host.watch(["method", "compare", "witnesses", "_stopped", "_verdict"], () => {
+  host.watch(["method", "compare", "witnesses", "test", "_stopped", "_verdict"], () => {
     [method.value, witnesses.value] = [host.get("method"), host.get("witnesses")];
     compare.value = host.get("compare") ?? "";
     resume.hidden = !host.get("_stopped");
-    threshold.hidden = host.get("_verdict")?.hasSigma === false;
+    test.value = host.get("test");
+    testField.hidden = threshold.hidden = host.get("_verdict")?.hasSigma === false;
   });
   const fields = [
     field("Recovery", method),
@@ -71,7 +80,13 @@ function settings(host: Host<State>): HTMLElement[] {
     field("Witnesses", witnesses),
   ];
   return [
-    div("cv-toolbar cv-settings", ...fields, threshold, div("cv-tools", resume, ...openers)),
+    div(
+      "cv-toolbar cv-settings",
+      ...fields,
+      testField,
+      threshold,
+      div("cv-tools", resume, ...openers),
+    ),
     ...drawers,
   ];
 }

@@ -1,5 +1,6 @@
 /** The offline report: the same widgets on a stand-in for the Python model. */
 
+import graph from "./graph";
 import lattice from "./lattice";
 import type { Model } from "./lib/model";
 import panel from "./panel";
@@ -41,9 +42,11 @@ function revive(_key: string, value: unknown): unknown {
   return new DataView(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);
 }
 
-const page: Record<"panel" | "lattice" | "witness", Traits> & { details: Record<string, Detail> } =
-  JSON.parse(document.getElementById("data")?.textContent ?? "", revive);
-const [, cuts, witnesses] = Object.entries({ panel, lattice, witness }).map(([name, widget]) => {
+const page: Record<"panel" | "graph" | "lattice" | "witness", Traits> & {
+  details: Record<string, Detail>;
+} = JSON.parse(document.getElementById("data")?.textContent ?? "", revive);
+const views = { panel, lattice, witness, ...(page.graph._data ? { graph } : {}) };
+const [, cuts, witnesses] = Object.entries(views).map(([name, widget]) => {
   const model = new StandIn(page[name as "panel"]);
   widget.render({ model, el: document.getElementById(name) ?? document.body });
   return model;

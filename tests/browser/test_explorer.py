@@ -194,3 +194,24 @@ def test_a_new_matrix_inherits_no_error_bars_unless_asked(lab, tmp_path):
     expect(page.locator(".cv-context")).to_contain_text(
         "error bars and convention taken from Gerke"
     )
+
+
+def test_many_modes_are_shown_as_a_graph(lab):
+    lab.show(
+        "from benchmarks.cases import line\n"
+        "state = cv.states.loss(cv.states.cluster(line(18, without=7)), 0.2)\n"
+        "w = cv.Explorer(cv.states.simulate(state, 0.01, seed=3)); w"
+    )
+    page = lab.page
+    expect(page.locator(".cv-claims")).to_contain_text("the cut 1-7|8-18 resisted", timeout=90_000)
+    expect(page.locator('[data-joined="true"]')).to_have_count(16)
+    expect(page.locator('[data-joined="false"]')).to_have_attribute("data-edge", "7-8")
+    expect(page.locator(".cv-lattice")).to_have_count(0)
+    box = page.locator('[data-edge="2-3"]').bounding_box()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    until(lab, "w.graph.selected == (2, 3)")
+    bound = lab.python("w.graph.edge.inequality().bound")
+    expect(page.locator(".cv-inequality")).to_contain_text(f"≥ {bound:.4g}")
+    page.get_by_label("Test", exact=True).select_option("chi2")
+    expect(page.locator(".cv-lattice")).to_be_visible()
+    expect(page.locator(".cv-panel")).to_contain_text("from the χ² test", timeout=90_000)

@@ -9,7 +9,9 @@ from ..._version import __version__
 from ...common import limits
 from ...common.errors import DataWarning, InputError, LimitError, warn
 from ...results.analysis import Analysis
-from ...results.certificate import Certificate, Certificates
+from ...results.certificate import Certificate
+from ...results.certificates import Certificates
+from ...results.inseparability import Inseparability
 from ...results.standing import verdict_of
 from ..atomic import write_atomically
 from ..decoding import decode as decode_text
@@ -110,7 +112,9 @@ def _failures(result: Saved) -> list[str]:
     if isinstance(result, Analysis) and result.misplaced:
         return [f"the {result.misplaced[0]} belongs to its place and to these data"]
     parts = vars(result).values() if isinstance(result, Analysis) else [result]
-    claims = [part for part in parts if isinstance(part, Certificate | Certificates)]
+    claims = [
+        part for part in parts if isinstance(part, Certificate | Certificates | Inseparability)
+    ]
     return [failure for claim in claims for failure in claim.recheck().failures]
 
 

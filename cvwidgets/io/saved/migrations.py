@@ -35,7 +35,7 @@ def _from_version_1(objects: list[Entry]) -> list[Entry]:
             if (sigma := entry.pop("sigma")) is not None:
                 errors |= {"type": "IndependentErrors", "sigma": sigma}
             told = {name: entry.pop(name) for name in ("assumed", "notes")}
-            told |= {"origin": entry.pop("source"), "history": [], "repaired": False}
+            told |= {"origin": entry.pop("source"), "history": []}
             entry |= {"error_model": add(errors), "provenance": add({"type": "Provenance", **told})}
         elif entry["type"] == "Certificate":
             entry["claim"] = (entry.pop("cut") or {"cut": "gme"})["cut"]

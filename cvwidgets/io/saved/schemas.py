@@ -17,14 +17,18 @@ from ...data.cuts import Cut, CutList
 from ...data.error_models import ErrorModel, IndependentErrors, NoErrors
 from ...data.measurement import Measurement, build
 from ...data.mixture import Mixture
+from ...data.pair_witness import PairWitness
 from ...data.provenance import Provenance
 from ...results.analysis import Analysis
-from ...results.certificate import Certificate, Certificates
+from ...results.certificate import Certificate, FixedCertificate, HeldOutCertificate
+from ...results.certificates import Certificates
 from ...results.claims import parse_claim
 from ...results.consistency import Consistency
 from ...results.gme import GME
+from ...results.inseparability import Inseparability
 from ...results.recovery import Recovery
 from ...results.scan import Scan
+from ...results.splits import Splits
 from ...results.witness import Witness
 
 VERSION = 2
@@ -38,6 +42,7 @@ Saved = (
     | Consistency
     | Certificate
     | Certificates
+    | Inseparability
 )
 
 
@@ -76,12 +81,12 @@ def _measurement(error_model: ErrorModel, **fields: Any) -> Measurement:
     return build(errors=error_model, has_xp=bool(error_model.measured.all()), **fields)
 
 
-def _claiming(kind: type) -> Callable[..., Any]:
+def _certificate(kind: type, **more: Any) -> Schema:
     def make(consistency: Consistency, claim: str, **fields: Any) -> Any:
         parsed = parse_claim(claim, consistency.measurement.n)
         return kind(consistency=consistency, cut=parsed.cut, claim=parsed, **fields)
 
-    return make
+    return Schema(kind, _CERTIFICATE | more, make=make, take={"claim": lambda c: c.claim.label})
 
 
 Array, Number, Texts = np.ndarray, float | int, Each(str)
@@ -107,7 +112,7 @@ _CERTIFICATE = {
     "mixture": Mixture | NoneType,
     "solver": str,
 }
-_LABEL = {"claim": lambda certificate: certificate.claim.label}
+_CORRECTED = {"family": int, "log_correction": Number}
 
 # The only types that a file can name.
 SCHEMAS = {
@@ -116,7 +121,15 @@ SCHEMAS = {
     "IndependentErrors": Schema(IndependentErrors, {"measured": Array, "sigma": Array}),
     "Provenance": Schema(
         Provenance,
-        {"origin": str, "assumed": Texts, "notes": Texts, "history": Texts, "repaired": bool},
+        {
+            "origin": str,
+            "assumed": Texts,
+            "notes": Texts,
+            "history": Texts,
+            "repaired_from": Texts,
+            "noiseless": bool,
+        },
+        defaults={"repaired_from": (), "noiseless": False},
     ),
     "Measurement": Schema(
         Measurement,
@@ -164,8 +177,27 @@ SCHEMAS = {
             "witnesses": Each(Witness),
         },
     ),
-    "Consistency": Schema(Consistency, {"minimax": Recovery, "least_squares": Recovery}),
-    "Certificate": Schema(Certificate, _CERTIFICATE, make=_claiming(Certificate), take=_LABEL),
+    "Splits": Schema(
+        Splits, {"measurement": Measurement, "seed": int, "share": float, "count": int}
+    ),
+    "Consistency": Schema(
+        Consistency,
+        {"minimax": Recovery, "least_squares": Recovery, "held_out": Splits | NoneType},
+        defaults={"held_out": None},
+    ),
+    "Certificate": _certificate(Certificate),
+    "FixedCertificate": _certificate(FixedCertificate, **_CORRECTED),
+    "HeldOutCertificate": _certificate(HeldOutCertificate, **_CORRECTED, factors=Array),
+    "PairWitness": Schema(PairWitness, {"modes": Array, "u": Array, "v": Array}),
+    "Inseparability": Schema(
+        Inseparability,
+        {
+            "basis": Consistency | Recovery,
+            "test": str,
+            "by_cut": Certificates | Scan | NoneType,
+            "trees": Each(Each(PairWitness)),
+        },
+    ),
     "Certificates": Schema(
         Certificates, {"consistency": Consistency, "cuts": CutList, "items": Each(Certificate)}
     ),
@@ -182,7 +214,10 @@ SCHEMAS = {
             "gme_certificate": Certificate | NoneType,
             "complete": bool,
             "cuts": CutList | NoneType,
+            "searched": bool,
+            "test": str,
+            "inseparability": Inseparability | NoneType,
         },
-        defaults={"cuts": None},
+        defaults={"cuts": None, "searched": False, "test": "chi2", "inseparability": None},
     ),
 }

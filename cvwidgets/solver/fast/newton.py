@@ -44,6 +44,11 @@ def separate(data: CanonicalData, partitions: Array) -> Separation:
     return _Barrier(data, partitions).follow()
 
 
+def approach(data: CanonicalData, partitions: Array) -> Array:
+    """A witness whose s₀ is within a few per cent of the largest, with no proof of that."""
+    return _Barrier(data, partitions, rough=True).follow().Z
+
+
 def _soft_minimum(B: Array, mu: float) -> tuple[float, Array]:
     """The largest t + μ Σ log(B − t), and the weights μ/(B − t), which then sum to 1."""
     least = B.min()
@@ -57,8 +62,8 @@ def _soft_minimum(B: Array, mu: float) -> tuple[float, Array]:
 
 
 class _Barrier:
-    def __init__(self, data: CanonicalData, partitions: Array) -> None:
-        self.data, self.partitions = data, partitions
+    def __init__(self, data: CanonicalData, partitions: Array, rough: bool = False) -> None:
+        self.data, self.partitions, self.rough = data, partitions, rough
         pattern = np.ones_like(data.gamma)
         self.entries = entries = Entries(without_xp(pattern) if data.xp_free else pattern)
         self.linear = entries.gradient(data.gamma)
@@ -104,6 +109,8 @@ class _Barrier:
                     shrink = self.mu * (_SHRINK - 1)
                     self.mu += shrink
                     self.move(newton + shrink * tangent, None)
+                elif self.rough:
+                    return Separation(self.point.Z, None)
                 else:
                     self.move(newton, decrement)
                     gap, answer = self.answer()
@@ -169,6 +176,8 @@ class _Barrier:
         return bool(B.min() < least - self.mu)
 
     def tolerance(self, figure: float) -> float:
+        if self.rough:
+            return 0.2 + 0.04 * abs(figure)
         return 2e-7 * max(1, abs(figure)) if self.data.sigma is None else 1e-3 + 2e-6 * abs(figure)
 
     def near_end(self) -> bool:

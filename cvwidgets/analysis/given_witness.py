@@ -1,0 +1,80 @@
+"""A witness that comes from elsewhere: a model, another run, or matrices."""
+
+from numpy.typing import ArrayLike
+
+from ..common.errors import InputError
+from ..data.canonical import canonical_errors
+from ..data.conventions import from_xxpp, to_xxpp
+from ..data.fingerprint import share_data
+from ..data.measurement import Measurement
+from ..data.witnesses import checked_witness
+from ..results.certificate import Certificate
+from ..results.certificates import Certificates
+from ..results.claims import Claim
+from ..results.compound import Tree
+from ..results.evaluated import Evaluated
+from ..results.inseparability import Inseparability
+from ..results.scan import Scan
+from ..theory.matrices import Array
+from ..theory.symplectic import submatrices
+
+Fitted = Evaluated | Certificate | Scan | Certificates | Inseparability
+WitnessLike = Fitted | ArrayLike | tuple[ArrayLike, ArrayLike]
+
+
+class GivenWitness:
+    """What `certify(m, claim, witness=...)` was given, checked against `m`."""
+
+    def __init__(self, m: Measurement, given: WitnessLike) -> None:
+        if isinstance(given, Inseparability) and given.by_cut is not None:
+            given = given.by_cut
+        self._m, self._given = m, given
+        if isinstance(given, Fitted):
+            _check_origin(m, given.measurement)
+        self._one: Array | None = None
+        if isinstance(given, Evaluated | Certificate):
+            self._one = self._converted(given)
+        elif not isinstance(given, Fitted):
+            self._one = checked_witness(m, given)
+
+    @property
+    def tree(self) -> Tree | None:
+        """The witnesses of a spanning tree, if that is what was given."""
+        if not isinstance(self._given, Inseparability):
+            return None
+        tree, measured = (
+            tuple(e.witness for e in self._given.tree),
+            canonical_errors(self._m).measured,
+        )
+        if any(w.Z[~submatrices(measured, w.modes)].any() for w in tree):
+            raise InputError("The tree's witnesses use entries of γ that were not measured.")
+        return tree
+
+    def against(self, claim: Claim) -> Array:
+        """Z for this claim, in xxpp ordering."""
+        if self._one is not None:
+            return self._one
+        if not isinstance(self._given, Scan | Certificates):
+            raise InputError("A spanning tree tests only 'inseparable'. Give a Witness, or Z.")
+        if claim.cut is None or claim.cut not in self._given:
+            raise InputError(f"The given result has no witness for {claim.name}.")
+        return self._converted(self._given[claim.cut])
+
+    def _converted(self, result: Evaluated | Certificate) -> Array:
+        Z = to_xxpp(result.measurement.convention, result.Z)
+        return checked_witness(self._m, from_xxpp(self._m.convention, Z)) if Z.any() else Z
+
+
+def _check_origin(m: Measurement, origin: Measurement) -> None:
+    if origin.n != m.n:
+        raise InputError(f"The witness is for {origin.n} modes, and the data have {m.n}.")
+    if origin.labels != m.labels and sorted(origin.labels) == sorted(m.labels):
+        raise InputError(
+            f"The witness has its modes in the order {', '.join(origin.labels)}, and the data in "
+            "another. Put the data in that order with m.select([...])."
+        )
+    if not origin.provenance.noiseless and share_data(m, origin):
+        raise InputError(
+            "This witness was fitted to these very data, so its z would be far too high. Take one "
+            "from a model or another run, or leave witness= out and use test='held_out' or 'chi2'."
+        )

@@ -1,0 +1,8 @@
+"""The sizes at which the analysis changes its method. The hard limits are in `common.limits`."""
+
+# test="auto" is the χ² test up to here.
+AUTO_CHI2_MODES = 16
+# "inseparable" tests each cut up to here, and a spanning tree beyond.
+LISTED_CUTS_MODES = 12
+# What `analyze` takes on unasked: a scan of all cuts, GME, and optimal witnesses or certificates.
+UNASKED_SCAN_MODES, UNASKED_GME_MODES, UNASKED_OPTIMAL_CUTS = 16, 14, 2047

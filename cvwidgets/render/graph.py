@@ -1,0 +1,109 @@
+"""The modes as a graph, with the edges of a spanning tree: where they go, and what each shows."""
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from ..common.summary import plural
+from ..data.cuts import ranges
+from ..results.edge import Edge
+from ..results.inequality import variance_terms
+from ..results.inseparability import Inseparability
+from ..theory.matrices import Array
+from ..theory.pairs import components
+
+_RELAXATION_STEPS = 120
+
+
+def graph(result: Inseparability, threshold: float, refused: bool = False) -> dict[str, Any]:
+    """The payload of a mode graph. If the verdict is `refused`, no edge counts as shown."""
+    m, evidence = result.measurement, result.evidence(threshold)
+    refused = refused or bool(evidence.refusal)
+    joined = [shown and not refused for shown in result.joined(threshold)]
+    groups = result.groups_at(threshold)
+    summary = f"{sum(joined)} of {plural(len(joined), 'edge')} shown"
+    summary += f"; {len(groups)} groups" * (len(groups) > 1 and not refused)
+    passed = "shown if exact" if evidence.exact else f"certified above {threshold:g} σ"
+    resisted = not refused and not evidence.shows("inseparable")
+    return {
+        "labels": list(m.labels),
+        "places": places(result).round(3).tolist(),
+        "edges": [_edge(*pair, refused) for pair in zip(result.tree, joined, strict=True)],
+        "weakest": result.tree.index(result.weakest_link) if result.weakest_link else -1,
+        "resisted": list(result.weakest.groups[0]) if resisted else [],
+        "names": ["no claim is made" if refused else "not shown", passed],
+        "summary": summary,
+    }
+
+
+def _edge(edge: Edge, joined: bool, refused: bool) -> dict[str, Any]:
+    inequality, modes = edge.inequality(), sorted((edge.witness.modes + 1).tolist())
+    figure = f"margin {edge.score:z.4f}" if edge.sigmas is None else f"z = {edge.score:z.2f}"
+    if edge.sigmas is not None and not refused:
+        figure += f", {edge.sigmas:.2f} σ"
+    return {
+        "modes": list(edge.modes),
+        "joined": joined,
+        "figure": figure,
+        "reads": modes,
+        "readsText": ranges(tuple(modes)),
+        "terms": variance_terms(inequality, 3),
+        "bound": inequality.bound,
+        "value": inequality.value,
+    }
+
+
+def places(result: Inseparability) -> Array:
+    """Where each mode is drawn, with neighbours about 1 apart. A chain is folded to a snake."""
+    n = result.measurement.n
+    lengths = np.zeros((n, n))
+    useful = {edge.modes for edge in result.tree if edge.score > (edge.sigmas is not None)}
+    group = components(n, np.array(list(useful), dtype=int) - 1)
+    # The trees of all splits together show more of the state's graph than one does.
+    for witness in (witness for tree in result.trees for witness in tree):
+        i, j = witness.pair
+        lengths[i, j] = group[i] == group[j]
+    for k in range(n - 1):
+        if group[k] != group[k + 1]:
+            lengths[k, k + 1], group[group == group[k + 1]] = 1, group[k]
+    distances = csgraph.shortest_path(lengths, directed=False)
+    centre = np.eye(n) - 1 / n
+    values, vectors = np.linalg.eigh(-centre @ distances**2 @ centre / 2)
+    if n < 3 or values[-2] < 0.05 * values[-1]:
+        return _snake(
+            np.argsort(
+                vectors[:, -1] * np.sign(vectors[-1, -1] - vectors[0, -1] + 1e-9), kind="stable"
+            )
+        )
+    return _squared_up(_relaxed(vectors[:, :-3:-1] * np.sqrt(values[:-3:-1]), distances), lengths)
+
+
+def _snake(order: Array) -> Array:
+    width = int(np.ceil(1.15 * np.sqrt(len(order))))
+    row, column = np.divmod(np.argsort(order), width)
+    return np.column_stack([np.where(row % 2, width - 1 - column, column), row]).astype(float)
+
+
+def _relaxed(points: Array, distances: Array) -> Array:
+    """Stress majorisation: each mode moves to where its distances to the others are about right."""
+    points = points + 0.05 * np.random.default_rng(0).standard_normal(points.shape)
+    weights = np.where(distances > 0, 1 / np.maximum(distances, 1) ** 2, 0)
+    for _ in range(_RELAXATION_STEPS):
+        apart = points[:, None] - points
+        ratio = distances / np.maximum(np.linalg.norm(apart, axis=2), 1e-9)
+        wanted = (weights[..., None] * (points + ratio[..., None] * apart)).sum(axis=1)
+        points = (points + wanted / weights.sum(axis=1)[:, None]) / 2
+    return points
+
+
+def _squared_up(points: Array, lengths: Array) -> Array:
+    """Turned so that the edges run across and down, with mode 1 towards the top left."""
+    z = points @ [1, 1j]
+    i, j = np.nonzero(lengths)
+    z = z * np.exp(-1j * np.angle(((z[i] - z[j]) ** 4).sum()) / 4)
+    points = np.column_stack([z.real, z.imag])
+    points = points * np.where(points[0] > points.mean(axis=0), -1, 1)
+    step = np.abs(points[1] - points[0])
+    points = points[:, ::-1] if step[1] > step[0] else points
+    return points - points.min(axis=0)

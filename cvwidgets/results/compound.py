@@ -1,0 +1,96 @@
+"""Claims about all cuts, or about some cut, from the tests of single cuts or of a tree's edges."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..data.canonical import whole
+from ..data.error_models import Part
+from ..data.pair_witness import PairWitness
+from .certificate import Certificate, HeldOutCertificate
+from .consistency import Consistency
+from .significance import Scores
+from .tested import Tested
+
+Tree = tuple[PairWitness, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EveryCut(Tested):
+    """Every cut is entangled, if the weakest is. One separable cut would fail its own test, so
+    their number needs no correction."""
+
+    consistency: Consistency
+    test: str
+    items: Sequence[Certificate]
+
+    @cached_property
+    def _scores(self) -> Scores:
+        return Scores.stack([item.scores for item in self.items])
+
+    def statistic(self, vacuum: float = 0.0, photons: float = 0.0) -> float:
+        if not (vacuum or photons):
+            return min(item.statistic() for item in self.items)
+        return float(self._scores.z(vacuum, photons).mean(axis=1).min())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EveryEdge(Tested):
+    """Every cut is entangled, if the weakest edge of a spanning tree is. A split has its own."""
+
+    consistency: Consistency
+    test: str
+    trees: tuple[Tree, ...]
+
+    @cached_property
+    def scores(self) -> Scores:
+        """The shape is (splits, edges)."""
+        held_out = self.test == "held_out"
+        parts = self.consistency.splits.testing if held_out else [whole(self.measurement)]
+        return tree_scores(self.trees, parts)
+
+    def statistic(self, vacuum: float = 0.0, photons: float = 0.0) -> float:
+        return float(self.scores.z(vacuum, photons).min(axis=1).mean())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SomeCut(Tested):
+    """Some cut is entangled. Each split tests only the witness that its learning part favours."""
+
+    consistency: Consistency
+    scores: Scores
+    test = "held_out"
+
+    def statistic(self, vacuum: float = 0.0, photons: float = 0.0) -> float:
+        return float(self.scores.z(vacuum, photons).mean())
+
+
+def tree_scores(trees: Sequence[Tree], parts: Sequence[Part]) -> Scores:
+    """The edges of each tree on the part that goes with it."""
+    return Scores.stack(
+        [
+            Scores.stack([Scores.of(w.Z, w.bound, part.on_modes(w.modes)) for w in tree])
+            for tree, part in zip(trees, parts, strict=True)
+        ]
+    )
+
+
+def favoured_cut(check: Consistency, items: Sequence[HeldOutCertificate]) -> SomeCut:
+    """From the certificates of cuts that were chosen without the data."""
+    promise = [
+        [
+            Scores.of(factor @ factor.T, B, part).z()
+            for factor, B, part in zip(c.factors, c.scores.B, check.splits.learning, strict=True)
+        ]
+        for c in items
+    ]
+    scores = Scores.stack([item.scores for item in items])
+    return SomeCut(check, scores.at(np.argmax(promise, axis=0), np.arange(check.splits.count)))
+
+
+def favoured_edge(every: EveryEdge) -> SomeCut:
+    """From the trees of a held-out test."""
+    promise = tree_scores(every.trees, every.consistency.splits.learning).z()
+    return SomeCut(every.consistency, every.scores.at(np.arange(len(promise)), promise.argmax(1)))

@@ -1,0 +1,94 @@
+"""The splits of a held-out test, and that test against the uncertainty relation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..common.errors import InputError
+from ..common.progress import checkpoint
+from ..data.canonical import CanonicalData, canonical, canonical_errors
+from ..data.error_models import Part
+from ..data.measurement import Measurement
+from ..theory import statistics
+from ..theory.matrices import Array, dagger
+from ..theory.projection import weighted
+from ..theory.symplectic import physical_bound, without_xp
+from .significance import Scores
+
+# The share of the data that is learned from, and the number of splits. Both were chosen once, by
+# simulation. Choosing them by a result would void its p-value.
+LEARNING_SHARE, SPLITS = 0.4, 16
+# Keeps these random numbers apart from any that simulated the data.
+_STREAM = 0x53504C49
+
+
+@dataclass(frozen=True, eq=False)
+class Splits:
+    """Random splits of a measurement into a part to learn from and an independent part to test on.
+
+    They are not stored, but drawn again from the seed. NumPy guarantees that `RandomState` keeps
+    its stream, so a saved result rechecks on any version.
+    """
+
+    measurement: Measurement
+    seed: int = 0
+    share: float = LEARNING_SHARE
+    count: int = SPLITS
+
+    def __post_init__(self) -> None:
+        if not (0 < self.share < 1 and 0 < self.count <= 1024 and self.seed >= 0):
+            raise InputError("Splits need a share between 0 and 1, and a count of 1 to 1,024.")
+
+    @cached_property
+    def _pairs(self) -> list[tuple[Part, Part]]:
+        stream = np.random.SeedSequence(self.seed, spawn_key=[_STREAM])
+        rng, m = np.random.RandomState(np.random.PCG64(stream)), self.measurement
+        pairs: list[tuple[Part, Part]] = []
+        while len(pairs) < self.count:
+            pairs += canonical_errors(m).splits(canonical(m).gamma, self.share, rng)
+        return pairs[: self.count]
+
+    @property
+    def learning(self) -> list[Part]:
+        """γ₁ of each split, in the canonical convention."""
+        return [first for first, _ in self._pairs]
+
+    @property
+    def testing(self) -> list[Part]:
+        """γ₂ of each split. Nothing may be chosen by it."""
+        return [second for _, second in self._pairs]
+
+    @cached_property
+    def unphysical_sigmas(self) -> float:
+        """The held-out significance with which the data break the uncertainty relation, B = F.
+
+        A test that is sharper for entanglement is sharper for a miscalibration too, and must not
+        take the one for the other. Two witnesses share the level: one for a fault in a few
+        directions, and one for a small fault in all that lie near the bound.
+        """
+        z = []
+        for first, second in self._pairs:
+            checkpoint()
+            witnesses = _against_physicality(CanonicalData(first.gamma, first.errors.sigma))
+            z.append([Scores.of(Z, float(physical_bound(Z)), second).z() for Z in witnesses])
+        log_p = statistics.log_mean_tail(float(np.mean(z, axis=0).max()))
+        return statistics.sigmas(min(0.0, log_p + np.log(2)))
+
+
+def _against_physicality(data: CanonicalData) -> list[Array]:
+    """The negative part of γ + (i/2)J, and the part that is within its noise of being negative."""
+    weights = data.row_weights
+    errors = data.scale * np.outer(weights, weights)
+    values, vectors = np.linalg.eigh(weighted(data.H * np.outer(weights, weights), errors))
+    noise = 2 * np.linalg.norm(errors, axis=1).mean()
+    vectors, depths = vectors * weights[:, None], np.maximum([-values, noise - values], 0)
+    witnesses = [(vectors * depth @ dagger(vectors)).real for depth in depths]
+    return [without_xp(Z) if data.xp_free else Z for Z in witnesses]
+
+
+def factor_scores(factors: Array, bound: Callable[[Array], float], parts: list[Part]) -> Scores:
+    """The witness Z = AAᵀ of each factor A, on the part of its own split."""
+    pairs = zip(factors @ factors.swapaxes(1, 2), parts, strict=True)
+    return Scores.stack([Scores.of(Z, bound(Z), part) for Z, part in pairs])

@@ -1,0 +1,67 @@
+"""Witnesses that link two modes, and the trees that join them into a proof for every cut.
+
+Take pairs of quadrature combinations u_a and v_a, and let c_k be mode k's share of the commutators
+Σ_a [u_a, v_a]/i. Transposing the modes on one side of a cut flips the sign s_k of their shares, and
+the transposed matrix of a separable state is still physical. So such a state has
+
+    G = Σ_a Var u_a + Var v_a ≥ |Σ_k s_k c_k|.
+
+If the cut parts modes i and j, then s_i = −s_j, and whatever the other signs are
+
+    G ≥ B_ij = |c_i − c_j| − Σ_{k ≠ i, j} |c_k|.
+
+With every other c_k zero this is the paper's Eq. 11, the inequality of van Loock and Furusawa. Each
+cut parts the two ends of some edge of a spanning tree, so n − 1 violations rule out every cut.
+"""
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from .matrices import Array
+
+
+def shares(u: Array, v: Array) -> Array:
+    """c_k for combinations given as rows in xxpp ordering, of shape (..., terms, 2n)."""
+    n = u.shape[-1] // 2
+    return (u[..., :n] * v[..., n:] - u[..., n:] * v[..., :n]).sum(axis=-2)
+
+
+def pair_bound(u: Array, v: Array) -> Array:
+    """B_ij for the first two modes, not below 0."""
+    c = shares(u, v)
+    return np.maximum(np.abs(c[..., 0] - c[..., 1]) - np.abs(c[..., 2:]).sum(axis=-1), 0)
+
+
+def strongest_tree(weights: Array) -> Array:
+    """The edges (i < j) of the spanning tree of greatest weight, shape (n − 1, 2).
+
+    No other tree has a stronger weakest edge. Only the order of the weights matters, and −∞ may
+    stand for a pair that should be used last.
+    """
+    i, j = np.triu_indices(len(weights), 1)
+    ranks = np.zeros(weights.shape)
+    order = np.argsort(-weights[i, j], kind="stable")
+    ranks[i[order], j[order]] = np.arange(1, len(order) + 1)
+    return np.argwhere(csgraph.minimum_spanning_tree(ranks).toarray())
+
+
+def components(n: int, edges: Array) -> Array:
+    """For each mode, a number that it shares with exactly the modes that the edges join it to."""
+    graph = np.zeros((n, n), dtype=bool)
+    graph[tuple(np.reshape(edges, (-1, 2)).T.astype(int))] = True
+    return csgraph.connected_components(graph, directed=False)[1]
+
+
+def weakest_on_path(edges: Array, values: Array) -> Array:
+    """For every two modes, the least value on the tree's path between them; shape (n, n).
+
+    >>> weakest_on_path(np.array([[0, 1], [1, 2]]), np.array([5.0, 2.0]))[0]
+    array([inf,  5.,  2.])
+    """
+    n = len(edges) + 1
+    least, group = np.full((n, n), np.inf), np.arange(n)
+    for k in np.argsort(-values, kind="stable"):
+        first, second = (np.flatnonzero(group == group[mode]) for mode in edges[k])
+        least[np.ix_(first, second)] = least[np.ix_(second, first)] = values[k]
+        group[second] = group[first[0]]
+    return least

@@ -1,0 +1,38 @@
+"""A few steps towards the nearest positive matrix, where each entry has an error of its own.
+
+    minimise Σ (Δij/σ̂ij)² over real Δ,  subject to  H + Δ ⪰ 0
+
+They are Douglas–Rachford steps, and a fixed number of them. The result only guides the choice of a
+witness, so it needs no proof.
+"""
+
+import numpy as np
+
+from ..common.progress import checkpoint
+from .matrices import Array, dagger, psd_factor
+
+# Errors count as uneven if they differ by this share of their size.
+_UNEVEN, _WEIGHTING_STEPS = 0.6, 6
+
+
+def projected(H: Array, sigma: Array, steps: int) -> tuple[Array, Array]:
+    """Δ for each Hermitian matrix of a stack, and a matrix whose negative part is the dual."""
+    squares = sigma**2 * (2 - np.eye(len(sigma)))
+    give = squares / (squares + squares[squares > 0].mean())
+    point = H
+    for _ in range(steps):
+        checkpoint()
+        factor = psd_factor(-point)
+        deficit = factor @ dagger(factor)
+        change = (point + 2 * deficit - H).real * give
+        point = H + change - deficit
+    return change, point
+
+
+def weighted(H: Array, sigma: Array) -> Array:
+    """A matrix whose negative part is the witness of H ⪰ 0 that suits errors σ of about 1.
+
+    Where they are even that is H itself.
+    """
+    even = np.ptp(sigma[sigma > 0]) <= _UNEVEN and np.diag(sigma).all()
+    return H if even else projected(H, sigma, _WEIGHTING_STEPS)[1]
