@@ -6,12 +6,13 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from ..common.summary import plural
-from ..data.cuts import ranges
+from ..data.canonical import canonical
 from ..results.edge import Edge
 from ..results.inequality import variance_terms
 from ..results.inseparability import Inseparability
+from ..results.recovery import Recovery
 from ..theory.matrices import Array
-from ..theory.pairs import components
+from ..theory.pairs import apparent_entanglement, components
 
 _RELAXATION_STEPS = 120
 
@@ -42,12 +43,12 @@ def _edge(edge: Edge, joined: bool, refused: bool) -> dict[str, Any]:
     figure = f"margin {edge.score:z.4f}" if edge.sigmas is None else f"z = {edge.score:z.2f}"
     if edge.sigmas is not None and not refused:
         figure += f", {edge.sigmas:.2f} σ"
+    figure = figure.replace("-", "−")
     return {
         "modes": list(edge.modes),
         "joined": joined,
         "figure": figure,
-        "reads": modes,
-        "readsText": ranges(tuple(modes)),
+        "reads": modes if len(edge.witness.u) else [],
         "terms": variance_terms(inequality, 3),
         "bound": inequality.bound,
         "value": inequality.value,
@@ -57,13 +58,15 @@ def _edge(edge: Edge, joined: bool, refused: bool) -> dict[str, Any]:
 def places(result: Inseparability) -> Array:
     """Where each mode is drawn, with neighbours about 1 apart. A chain is folded to a snake."""
     n = result.measurement.n
-    lengths = np.zeros((n, n))
     useful = {edge.modes for edge in result.tree if edge.score > (edge.sigmas is not None)}
     group = components(n, np.array(list(useful), dtype=int) - 1)
-    # The trees of all splits together show more of the state's graph than one does.
-    for witness in (witness for tree in result.trees for witness in tree):
-        i, j = witness.pair
-        lengths[i, j] = group[i] == group[j]
+    # The strongly correlated pairs give the state's own shape, such as a grid, which a tree lacks.
+    basis = result.basis if isinstance(result.basis, Recovery) else result.basis.minimax
+    looks = apparent_entanglement(canonical(basis.recovered).gamma)
+    strongest = looks.max(axis=1)
+    lengths = (looks > 0.6 * np.minimum.outer(strongest, strongest)) & (group[:, None] == group)
+    for i, j in useful:
+        lengths[i - 1, j - 1] = True
     for k in range(n - 1):
         if group[k] != group[k + 1]:
             lengths[k, k + 1], group[group == group[k + 1]] = 1, group[k]

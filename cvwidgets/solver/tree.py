@@ -14,7 +14,7 @@ import numpy as np
 from ..data.canonical import CanonicalData
 from ..data.pair_witness import PairWitness, abstaining
 from ..theory.matrices import Array, frozen, quotient
-from ..theory.pairs import components, pair_bound, strongest_tree
+from ..theory.pairs import apparent_entanglement, components, pair_bound, strongest_tree
 from ..theory.symplectic import submatrices
 from .chunks import run_chunks
 from .fast.pairs import neighbourhoods, pair_witnesses
@@ -50,7 +50,7 @@ class _Search:
         # Pairs that a larger neighbourhood no longer helps, and cuts that nothing helps.
         self.settled = np.zeros((n, n), dtype=bool)
         self.finished = np.zeros((n, n), dtype=bool)
-        self.likelihood = self._likelihood()
+        self.likelihood = apparent_entanglement(data.gamma)
         # A figure below this is no violation worth the name.
         self.least = 1e-4 if data.sigma is None else 2.0
 
@@ -81,14 +81,6 @@ class _Search:
         return tuple(
             self.witnesses.get((i, j)) or abstaining(i, j) for i, j in self._edges().tolist()
         )
-
-    def _likelihood(self) -> Array:
-        """How entangled each pair looks. That takes a cross block with det < 0."""
-        gamma, n = self.data.gamma, self.data.n
-        xx, xp, px, pp = gamma[:n, :n], gamma[:n, n:], gamma[n:, :n], gamma[n:, n:]
-        determinants = xx * pp - xp * px
-        own = np.sqrt(np.diag(determinants))
-        return np.where(np.eye(n), -np.inf, -determinants / np.outer(own, own))
 
     def _edges(self) -> Array:
         # Where nothing is violated, neighbouring numbers at least make the cut easy to read.

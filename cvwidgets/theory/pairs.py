@@ -32,6 +32,18 @@ def pair_bound(u: Array, v: Array) -> Array:
     return np.maximum(np.abs(c[..., 0] - c[..., 1]) - np.abs(c[..., 2:]).sum(axis=-1), 0)
 
 
+def apparent_entanglement(gamma: Array) -> Array:
+    """How entangled each two modes of a physical γ look: −det C/√(det A·det B), shape (n, n).
+
+    A and B are their 2 × 2 blocks and C the block between them. Two modes are entangled only if
+    det C < 0 (Simon, Phys. Rev. Lett. 84, 2726), and local operations leave the ratio as it is.
+    """
+    n = len(gamma) // 2
+    determinants = gamma[:n, :n] * gamma[n:, n:] - gamma[:n, n:] * gamma[n:, :n]
+    own = np.sqrt(np.diag(determinants))
+    return np.where(np.eye(n), -np.inf, -determinants / np.outer(own, own))
+
+
 def strongest_tree(weights: Array) -> Array:
     """The edges (i < j) of the spanning tree of greatest weight, shape (n − 1, 2).
 

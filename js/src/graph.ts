@@ -23,7 +23,6 @@ interface Edge {
   figure: string;
   /** The modes that its witness reads. */
   reads: number[];
-  readsText: string;
   /** The combinations whose variances it adds, such as "1.000 p3 - 0.950 x4". */
   terms: string[];
   bound: number;
@@ -48,6 +47,7 @@ interface State {
 }
 
 const [BLUE, ORANGE, PINK] = ["#2c7bce", "#e27824", "#d6336c"];
+const READ = "#2a5f9e";
 const [PADDING, TALLEST] = [18, 400];
 
 function stroke(joined: boolean, width: number): Record<string, string | number | undefined> {
@@ -95,7 +95,7 @@ function draw(data: Data, width: number, chosen: number): Picture {
       "g",
       {},
       svg("title", {}, label === String(k + 1) ? `Mode ${label}` : `Mode ${k + 1}: ${label}`),
-      svg("circle", { cx, cy, r: radius, fill: read ? "#39465a" : paint, stroke: "#7a8496" }),
+      svg("circle", { cx, cy, r: radius, fill: read ? READ : paint, stroke: "#7a8496" }),
       radius >= 7 &&
         caption(cx, cy + 3.3, String(k + 1), {
           fill: read ? "#fff" : "#14202b",
@@ -117,7 +117,7 @@ function draw(data: Data, width: number, chosen: number): Picture {
     text(183, 0, data.names[0]),
     flag(296, height + 16),
     text(311, 0, "weakest link"),
-    dot(11, "#39465a"),
+    dot(11, READ),
     text(25, 1, "read by the witness"),
     ...(resisted.size
       ? [dot(169, "#f6cfa8"), text(183, 1, "one side of the cut that resisted")]
@@ -137,7 +137,7 @@ function inequality(edge: Edge): Child[] {
   const sum = edge.terms.flatMap((term, k) => [k ? " + Var(" : "Var(", ...quadratures(term), ")"]);
   const [bound, value] = [edge.bound, edge.value].map((x) => significant(x, 4));
   return [
-    div("cv-maths cv-inequality", ...sum, ` ≥ ${bound}`),
+    div("cv-maths cv-inequality", ...sum, ` ≥\u00a0${bound}`),
     div(
       "cv-note",
       `Every state that is separable across a cut between these two modes obeys this. The measured sum is `,
@@ -166,13 +166,7 @@ function build(host: Host<State>): void {
       : { width: 1, height: 1, parts: [] };
   };
   const tools = div("cv-tools", saveButtons(host, "graph", drawing));
-  host.root.append(
-    heading("Every cut, by a spanning tree", summary, tools),
-    frame,
-    readout,
-    detail,
-    note,
-  );
+  host.root.append(heading("Spanning tree", summary, tools), frame, readout, detail, note);
 
   function show(): void {
     const data = host.get("_data");
