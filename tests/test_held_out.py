@@ -258,3 +258,14 @@ def test_every_way_in_takes_the_test_and_every_way_out_names_it(tmp_path, capsys
     assert main(["analyze", str(path), "--test", "held_out", "--json"]) == 0
     printed = json.loads(capsys.readouterr().out)
     assert (printed["test"], printed["gme_certificate"]["sigmas"]) == ("held_out", expected)
+
+
+def test_some_cut_is_the_one_that_the_learning_part_favours():
+    """On the boundary, the best of 63 cuts on the tested part would score far higher."""
+    state, means = states.vacuum(7), []
+    for seed in range(6):
+        found = cv.certify(states.simulate(state, 0.01, xp=False, seed=seed), test="held_out")
+        means.append(found.compound_claims["entangled"].statistic())
+        best = np.array([c.z for c in found]).max(axis=0).mean()
+        assert means[-1] < best - 0.4
+    assert np.mean(means) < 0.3

@@ -199,3 +199,16 @@ def test_noise_that_points_straight_out_of_the_separable_set_attains_the_bound(s
     noise = size * 1e-4 * outward / np.linalg.norm(np.triu(outward))
     m = cv.Measurement(state.gamma + noise, 1e-4 * (Z != 0))
     assert cv.certify(m, claim).p_value == approx(stats.chi2.sf(size**2, 6), rel=0.02)
+
+
+def test_the_consistency_figures_are_those_of_their_distributions(four):
+    check = cv.consistency(four)
+    assert check.p_s == approx(1 - (1 - 2 * stats.norm.sf(check.s)) ** 20)
+    assert check.p_chi2 == approx(stats.chi2.sf(check.chi2, 20))
+
+
+def test_a_margin_that_rounding_alone_gives_is_no_claim():
+    """Variances of 1.0005 and correlations of 0.5005 are separable, and may be printed so."""
+    rounded = np.array([[1.0, 0.501], [0.501, 1.0]])
+    analysis = cv.analyze(cv.Measurement.from_blocks(rounded, rounded * [[1, -1], [-1, 1]]))
+    assert analysis.gme.margin == approx(0.002, abs=1e-5) and analysis.verdict.level == "not shown"

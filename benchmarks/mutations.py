@@ -1,0 +1,205 @@
+"""Break one formula after another in a copy of the project, and see whether a test notices.
+
+A test of a statistical claim is only worth having if it fails when the claim is wrong.
+"""
+
+import argparse
+import re
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from .report import print_table
+
+ROOT = Path(__file__).parents[1]
+LEVEL = "test_verdicts.py -k noise"
+SPLIT = "test_held_out.py -k standard_normal"
+# What is broken, where, the text to replace and its replacement, and the tests that must notice.
+MUTATIONS = [
+    (
+        "χ² statistic tripled",
+        "results/significance.py",
+        "max(statistic, 0) ** 2",
+        "3 * max(statistic, 0) ** 2",
+        LEVEL,
+    ),
+    (
+        "degrees of freedom halved",
+        "results/significance.py",
+        "chi2_physical, dof)",
+        "chi2_physical, dof // 2)",
+        LEVEL,
+    ),
+    (
+        "χ²_phys not subtracted",
+        "results/significance.py",
+        " - chi2_physical, dof",
+        ", dof",
+        "test_verdicts.py -k sub_vacuum",
+    ),
+    ("γij and γji counted twice", "data/canonical.py", "1, np.sqrt(2))", "1, 1)", LEVEL),
+    (
+        "GME takes the largest bound",
+        "results/claims.py",
+        "self.bounds(Z).min()",
+        "self.bounds(Z).max()",
+        "test_held_out.py -k z_of_its",
+    ),
+    (
+        "F 1% too large",
+        "theory/symplectic.py",
+        "return spectrum(Z).sum",
+        "return 1.01 * spectrum(Z).sum",
+        "test_published.py",
+    ),
+    (
+        "σ(Z) 10% too small",
+        "theory/bounds.py",
+        "norm(sigma * Z))",
+        "norm(0.9 * sigma * Z))",
+        "test_published.py",
+    ),
+    (
+        "vacuum unit off by two",
+        "data/conventions.py",
+        "return 2 * convention.vacuum",
+        "return 4 * convention.vacuum**2",
+        "test_measurement.py",
+    ),
+    (
+        "lower bound on s* too high",
+        "theory/duality.py",
+        "np.vdot(sigma, np.abs(W.real))",
+        "0.99 * np.vdot(sigma, np.abs(W.real))",
+        "test_published.py test_robustness.py",
+    ),
+    (
+        "largest of m errors taken as one",
+        "theory/statistics.py",
+        "count * math.log1p",
+        "math.log1p",
+        "test_verdicts.py -k consistency",
+    ),
+    (
+        "negativity in base e",
+        "theory/symplectic.py",
+        "-np.log2(2 * values)",
+        "-np.log(2 * values)",
+        "test_measurement.py",
+    ),
+    (
+        "rounding ignored without error bars",
+        "results/evidence.py",
+        "last_digit(m.gamma) / 2 + repair",
+        "repair",
+        "test_verdicts.py -k round",
+    ),
+    (
+        "a defect taken as rounding",
+        "results/evidence.py",
+        "_DEFECT_FACTOR = 10",
+        "_DEFECT_FACTOR = 0.05",
+        "test_verdicts.py -k defect",
+    ),
+    (
+        "unphysical mixtures accepted",
+        "data/mixture.py",
+        "all(map(mixtures.is_physical, mixture.components))",
+        "True",
+        "test_robustness.py -k tampering",
+    ),
+    (
+        "tested on the learning part",
+        "results/splits.py",
+        "[second for _, second in",
+        "[second for second, _ in",
+        SPLIT,
+    ),
+    (
+        "the parts of a split not independent",
+        "data/error_models.py",
+        "gamma - sign / ratio * noise",
+        "gamma + sign / ratio * noise",
+        SPLIT,
+    ),
+    (
+        "variance of Tr Zγ halved",
+        "data/error_models.py",
+        "float(2 * terms.sum() - np.trace(terms))",
+        "float(terms.sum() - np.trace(terms) / 2)",
+        "test_held_out.py -k exact_on_the",
+    ),
+    (
+        "mean z taken as normal",
+        "results/significance.py",
+        "else statistics.log_mean_tail",
+        "else statistics.log_normal_tail",
+        "test_held_out.py -k four_mode_gme",
+    ),
+    (
+        "no correction for many cuts",
+        "theory/statistics.py",
+        "np.log(np.arange(len(log_p), 0, -1))",
+        "0",
+        "test_held_out.py -k their_number",
+    ),
+    (
+        "the cut favoured by the tested part",
+        "results/compound.py",
+        "check.splits.learning, strict",
+        "check.splits.testing, strict",
+        "test_held_out.py -k favour",
+    ),
+    (
+        "other modes left out of a pair bound",
+        "theory/pairs.py",
+        " - np.abs(c[..., 2:]).sum(axis=-1)",
+        "",
+        "test_every_cut.py -k pair_bound",
+    ),
+    (
+        "a tree judged by its mean edge",
+        "results/compound.py",
+        ".min(axis=1).mean()",
+        ".mean()",
+        "test_held_out.py -k link",
+    ),
+]
+
+
+def noticed(copy: Path, path: str, old: str, new: str, tests: str) -> str:
+    """The first test that fails with this change, or that none does."""
+    target = copy / "cvwidgets" / path
+    text = target.read_text("utf-8")
+    if old not in text:
+        return "**the formula has moved**"
+    target.write_text(text.replace(old, new), "utf-8")
+    arguments = [f"tests/{word}" if word.endswith(".py") else word for word in tests.split()]
+    command = [sys.executable, "-B", "-m", "pytest", "-xq", "-rf", "-n0", *arguments]
+    output = subprocess.run(command, cwd=copy, capture_output=True, text=True, check=False).stdout
+    target.write_text(text, "utf-8")
+    return found[1] if (found := re.search(r"FAILED \S+::(\w+)", output)) else "**no test**"
+
+
+def rows(words: list[str]) -> Iterator[list[str]]:
+    """Each mutation whose name has one of the words, with the test that notices it."""
+    with TemporaryDirectory() as folder:
+        left_out = shutil.ignore_patterns(".*", "js", "docs", "__pycache__")
+        copy = Path(shutil.copytree(ROOT, Path(folder, "copy"), ignore=left_out))
+        for name, *mutation in MUTATIONS:
+            if any(word in name for word in words):
+                yield [name, noticed(copy, *mutation)]
+
+
+def main() -> None:
+    """Print the table."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("words", nargs="*", default=[""])
+    print_table(["Broken", "Noticed by"], rows(parser.parse_args().words))
+
+
+if __name__ == "__main__":
+    main()
