@@ -37,7 +37,7 @@ from .common.errors import (
 from .data.conventions import Convention
 from .data.cuts import Cut
 from .data.measurement import Measurement
-from .io.loading import load, parse
+from .io.load import load, parse
 from .io.saved.files import reopen, save
 from .render.report import report
 from .results.analysis import Analysis

@@ -203,8 +203,10 @@ def test_headers_give_the_ordering(names, ordering, labels):
 def test_headers_in_any_order():
     shuffled = ["p1", "x1", "x2", "p2"]
     assert (cv.parse(FRAME.loc[shuffled, shuffled].to_csv(), quiet=True).gamma == GAMMA).all()
+    errors = FRAME.loc[shuffled, shuffled].abs().to_csv()
+    assert (cv.parse(FRAME.to_csv(), errors, quiet=True).sigma == abs(GAMMA)).all()
     with pytest.raises(cv.InputError, match="headers of σ"):
-        cv.parse(FRAME.to_csv(), FRAME.loc[shuffled, shuffled].abs().to_csv())
+        cv.parse(text(), errors)
 
 
 def write_hdf5(path, arrays, **options):

@@ -18,7 +18,7 @@ from ..common.errors import ConsistencyWarning, InputError, SolverError
 from ..data.conventions import NAMED, ORDERINGS
 from ..data.measurement import Measurement
 from ..io.atomic import write_atomically
-from ..io.loading import load
+from ..io.load import load
 from ..io.saved.files import save
 from ..render.report import report
 from ..solver.attempts import SOLVERS
@@ -105,13 +105,13 @@ def main(argv: Sequence[str] | None = None) -> int:
                 _analyze(args)
             m = _measurement(args) if args.command == "app" and (args.file or args.xx) else None
         for warning in caught:
-            print(f"cvwidgets: warning: {_one_line(warning.message)}", file=sys.stderr)
+            print(f"cvwidgets: warning: {_one_line(warning.message, args)}", file=sys.stderr)
         if args.command == "app":
             return servers.app(m, args.port, not args.no_browser)
         if args.command == "lab":
             return servers.lab(args.folder, args.port, not args.no_browser)
     except (InputError, SolverError, OSError) as error:
-        print(f"cvwidgets: {_one_line(error)}", file=sys.stderr)
+        print(f"cvwidgets: {_one_line(error, args)}", file=sys.stderr)
         return 3 if isinstance(error, SolverError) else 2
     except KeyboardInterrupt:
         print("cvwidgets: interrupted", file=sys.stderr)
@@ -119,11 +119,28 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _one_line(message: object) -> str:
-    """A message of the library, with its keyword arguments spelt as flags."""
-    keywords = rf"\b({'|'.join((*_READING, *_BLOCKS, 'cuts', 'solver'))})="
-    flagged = re.sub(keywords, lambda match: f"--{match[1].replace('_', '-')}=", str(message))
-    return " ".join(re.sub(r"(--[\w-]+)=(?=[ ,]|\.(?: |$))", r"\1", flagged).split())
+def _one_line(message: object, args: argparse.Namespace) -> str:
+    """A message of the library, with its keyword arguments spelt as flags.
+
+    The user's own words stay as they are: whatever is in quotes, and the arguments of the command.
+    """
+    values = [
+        v for value in vars(args).values() for v in (value if type(value) is list else [value])
+    ]
+    typed = {
+        text for value in values if isinstance(value, str) for text in (value, Path(value).name)
+    }
+    own = sorted((text for text in typed if re.search(r"=|\s", text)), key=len, reverse=True)
+    kept = "|".join([*map(re.escape, own), r"(?<!\w)'(?:[^'\\]|\\.)*'(?!\w)", r'"(?:[^"\\]|\\.)*"'])
+    keywords = "|".join((*_READING, *_BLOCKS, "cuts", "solver"))
+
+    def spelt(match: re.Match[str]) -> str:
+        if match["keyword"] is None:
+            return match[0]
+        return f"--{match['keyword'].replace('_', '-')}{'' if match['bare'] is not None else '='}"
+
+    pattern = rf"{kept}|\b(?P<keyword>{keywords})=(?P<bare>(?=[ ,;]|\.(?: |$)))?"
+    return re.sub(r"\s*\n\s*", " ", re.sub(pattern, spelt, str(message))).strip()
 
 
 def _measurement(args: argparse.Namespace) -> Measurement:

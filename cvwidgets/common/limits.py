@@ -8,6 +8,10 @@ MODES = 512
 SAMPLES = 100_000_000
 ARRAY_VALUES = 500_000_000
 TEXT_BYTES = 64 * 2**20
+TEXT_LINES = 200_000
+# The rows or columns of one matrix in a file, with room for its headers.
+MATRIX_ROWS = 2 * MODES + 8
+WORKBOOK_BYTES = 4 * TEXT_BYTES
 SAVED_BYTES = 2**30
 ALL_CUTS_MODES = 22
 OPTIMAL_GME_MODES = 16
@@ -21,6 +25,15 @@ def check_modes(n: int) -> None:
         raise LimitError(
             f"{n:,} modes is past the limit of {MODES}. Select fewer modes; if these are "
             "samples and not a covariance matrix, use Measurement.from_samples."
+        )
+
+
+def check_rows(count: int, what: str = "rows of numbers in a run") -> None:
+    """Refuse to read on, once there are more rows or columns than any matrix can have."""
+    if count > MATRIX_ROWS:
+        raise LimitError(
+            f"There are over {MATRIX_ROWS:,} {what}, past the limit of {MODES} modes. If these are "
+            "samples, read them with NumPy and use Measurement.from_samples."
         )
 
 

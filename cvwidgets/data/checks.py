@@ -40,11 +40,16 @@ def numbers(value: ArrayLike, name: str) -> Array:
     return array.real.astype(np.float64)
 
 
-def square(value: ArrayLike, name: str) -> Array:
-    """A square float64 matrix within the size limit."""
+def size(value: ArrayLike) -> None:
+    """Refuse a matrix past the size limit, before it is copied."""
     shape: tuple[int, ...] = getattr(value, "shape", ())
     if len(shape) == 2 and shape[0] == shape[1]:
         limits.check_modes((shape[0] + 1) // 2)
+
+
+def square(value: ArrayLike, name: str) -> Array:
+    """A square float64 matrix within the size limit."""
+    size(value)
     matrix = numbers(value, name)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
         hint = " For a stack of matrices use Measurement.from_repeats." if matrix.ndim == 3 else ""
@@ -65,7 +70,7 @@ def covariance(value: ArrayLike, name: str) -> Array:
 
 
 def error_bars(sigma: ArrayLike, like: Array, name: str) -> Array:
-    """CanonicalData deviations for every entry of `like`, from a matrix or one number."""
+    """Standard deviations for every entry of `like`, from a matrix or one number."""
     array = numbers(sigma, name)
     if array.ndim and array.shape != like.shape:
         raise InputError(
@@ -109,8 +114,8 @@ def symmetric(matrix: Array, sigma: Array | None, name: str, rows: list[str]) ->
     """The matrix averaged with its transpose, if they differ by rounding or the errors only."""
     if np.array_equal(matrix, matrix.T):
         return matrix
-    size = np.sqrt(np.abs(np.diag(matrix)))
-    allowed = 1e-6 * np.outer(size, size) + last_digit(matrix)
+    widths = np.sqrt(np.abs(np.diag(matrix)))
+    allowed = 1e-6 * np.outer(widths, widths) + last_digit(matrix)
     if sigma is not None:
         allowed = allowed + ASYMMETRY_SIGMAS * np.sqrt(2) * sigma
     excuse = "rounding" if sigma is None else "rounding or the error bars"

@@ -1,7 +1,7 @@
 """The measured covariance matrix, with its error bars and its convention."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,12 +12,15 @@ from ..common.errors import ConventionWarning, DataWarning, warn
 from ..common.summary import Summarised, Summary
 from ..theory.matrices import Array, frozen, lowest_eigenvalue, rounding
 from ..theory.symplectic import spectrum
-from . import samples, transforms
+from . import checks, samples, transforms
+from .alignment import XXPP, Aligned, DefaultOrdering, align_arrays, align_blocks
 from .canonical import canonical
-from .construction import checked_fields, join_blocks
+from .construction import checked_fields
 from .conventions import Convention, row_names, to_xxpp, variance_unit
 from .description import describe, doubts
 from .error_models import ErrorModel
+from .headers import quoted
+from .labelled import labelled
 from .provenance import Provenance
 from .suspicions import convention_warnings
 
@@ -29,11 +32,13 @@ class Measurement(Summarised):
     Parameters
     ----------
     gamma : array, shape (2n, 2n)
-        The symmetrised covariance matrix of the quadratures.
+        The symmetrised covariance matrix of the quadratures. The labels of a DataFrame, such as
+        x1 p1 x2 p2, give the ordering and the modes, and σ is matched to γ by label.
     sigma : array of shape (2n, 2n) or float, optional
         The standard deviation of each entry. An entry with σ = 0 is held fixed. If the xp blocks
         of γ and σ are both zero, that block counts as not measured.
     ordering : {"xxpp", "xpxp"}
+        If left out, that of the labels, or else xxpp. It is an error to contradict the labels.
     vacuum : float
         The variance of one quadrature of the vacuum, in the units of `gamma`.
     labels : list of str, optional
@@ -67,12 +72,11 @@ class Measurement(Summarised):
         self,
         gamma: ArrayLike,
         sigma: ArrayLike | None = None,
-        ordering: str = "xxpp",
+        ordering: str = XXPP,
         vacuum: float = 0.5,
         labels: Iterable[str] | None = None,
     ) -> None:
-        vars(self).update(checked_fields(gamma, sigma, Convention(ordering, vacuum), labels))
-        warn_of_convention(self)
+        vars(self).update(vars(_from_aligned(align_arrays(gamma, sigma), ordering, vacuum, labels)))
 
     @classmethod
     def from_blocks(
@@ -84,9 +88,17 @@ class Measurement(Summarised):
         vacuum: float = 0.5,
         labels: Iterable[str] | None = None,
     ) -> "Measurement":
-        """From the n × n blocks of x and of p, when the xp block was not measured."""
-        gamma, sigma = join_blocks(xx, pp, sigma_xx, sigma_pp)
-        return warn_of_convention(build(gamma, sigma, Convention("xxpp", vacuum), labels, False))
+        """From the n × n blocks of x and of p, when the xp block was not measured.
+
+        Blocks with labels are matched by mode, and the modes come in the order of `xx`.
+        """
+        for block in (xx, pp):
+            checks.size(block)
+        x_errors = None if sigma_xx is None else labelled(sigma_xx, "sigma_xx")
+        p_errors = None if sigma_pp is None else labelled(sigma_pp, "sigma_pp")
+        p_errors = x_errors if sigma_pp is sigma_xx else p_errors
+        data = align_blocks(labelled(xx, "xx"), labelled(pp, "pp"), x_errors, p_errors)
+        return _from_aligned(data, XXPP, vacuum, labels, has_xp=False)
 
     @classmethod
     def from_samples(
@@ -97,11 +109,13 @@ class Measurement(Summarised):
         iq: ArrayLike | None = None,
         added_noise: ArrayLike | None = None,
         vacuum_record: Any = None,
-        ordering: str = "xxpp",
+        ordering: str = XXPP,
         vacuum: float = 0.5,
         labels: Iterable[str] | None = None,
     ) -> "Measurement":
         """Estimate γ and σ from quadrature records, one row for each sample.
+
+        Columns with labels are matched by label, in the signal and the vacuum record alike.
 
         Parameters
         ----------
@@ -116,26 +130,24 @@ class Measurement(Summarised):
             The same record with vacuum at the input. Each channel is scaled so that it reads
             `vacuum + added_noise` there, and the error of that scale goes into σ.
         """
-        convention = Convention(ordering, vacuum)
-        gamma, sigma = samples.estimate(x, p, iq, added_noise, vacuum_record, convention)
+        data = samples.estimate(x, p, iq, added_noise, vacuum_record, ordering, vacuum)
         told = Provenance("quadrature records", notes=(samples.CORRELATED,))
-        return warn_of_convention(build(gamma, sigma, convention, labels, provenance=told))
+        return _from_aligned(data, ordering, vacuum, labels, told)
 
     @classmethod
     def from_repeats(
         cls,
         stack: ArrayLike,
-        ordering: str = "xxpp",
+        ordering: str = XXPP,
         vacuum: float = 0.5,
         labels: Iterable[str] | None = None,
     ) -> "Measurement":
         """The mean of k ≥ 4 repeated matrices, shape (k, 2n, 2n), with its standard error as σ."""
-        gamma, sigma, cautions = samples.average(stack)
+        data, cautions = samples.average(stack)
         for message in cautions:
             warn(message, DataWarning)
         told = Provenance("the mean of repeated matrices", notes=(samples.CORRELATED, *cautions))
-        m = build(gamma, sigma, Convention(ordering, vacuum), labels, provenance=told)
-        return warn_of_convention(m)
+        return _from_aligned(data, ordering, vacuum, labels, told)
 
     @classmethod
     def from_convention(
@@ -146,7 +158,8 @@ class Measurement(Summarised):
         labels: Iterable[str] | None = None,
     ) -> "Measurement":
         """From a matrix made by another library; see `Convention.named`."""
-        return warn_of_convention(build(gamma, sigma, Convention.named(convention), labels))
+        named = Convention.named(convention)
+        return _from_aligned(align_arrays(gamma, sigma), named.ordering, named.vacuum, labels)
 
     @property
     def n(self) -> int:
@@ -258,6 +271,27 @@ def build(
     m = Measurement.__new__(Measurement)
     vars(m).update(checked_fields(gamma, errors, convention, labels, has_xp, provenance))
     return m
+
+
+def _from_aligned(
+    data: Aligned,
+    ordering: str,
+    vacuum: float,
+    labels: Iterable[str] | None,
+    provenance: Provenance | None = None,
+    has_xp: bool = True,
+) -> Measurement:
+    """What every public constructor ends with: hold the call to the labels, build, and warn."""
+    convention = Convention(data.settled_ordering(ordering), vacuum)
+    if data.is_unclear and isinstance(ordering, DefaultOrdering):
+        provenance = replace(provenance or Provenance(), assumed=("ordering",))
+        warn(
+            f"The labels {quoted(data.names)} do not say which are x and which p, so the ordering "
+            "is taken as xxpp. Pass ordering= to confirm or correct this.",
+            ConventionWarning,
+        )
+    labels = data.settled_labels(labels)
+    return warn_of_convention(build(data.gamma, data.sigma, convention, labels, has_xp, provenance))
 
 
 def changed(m: Measurement, **changes: Any) -> Measurement:

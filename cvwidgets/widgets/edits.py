@@ -8,7 +8,7 @@ import numpy as np
 from ..common.errors import InputError
 from ..data.conventions import xxpp_rows
 from ..data.measurement import Measurement, changed
-from ..io.loading import parse
+from ..io.load import parse
 from .grid import Changes, edited
 
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from ..common.errors import InputError
-from ..io.cells import Cell, is_blank, typed_number
-from ..io.text import read_range
+from ..io.text.cells import Cell, is_blank, typed_number
+from ..io.text.ranges import read_range
 from ..theory.matrices import Array
 from .base import View, synced
 

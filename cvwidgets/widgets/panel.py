@@ -15,9 +15,9 @@ from ..common.errors import InputError
 from ..data.description import convention_text
 from ..data.measurement import Measurement
 from ..data.suspicions import convention_warnings
-from ..io.cells import typed_number
-from ..io.loading import load
+from ..io.load import load
 from ..io.saved.files import dumps
+from ..io.text.cells import typed_number
 from ..render import payloads
 from ..render.assets import asset
 from ..render.report import page

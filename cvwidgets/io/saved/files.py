@@ -12,7 +12,7 @@ from ...results.analysis import Analysis
 from ...results.certificate import Certificate, Certificates
 from ...results.standing import verdict_of
 from ..atomic import write_atomically
-from ..decoding import decode as decode_text
+from ..text.encodings import decode as decode_text
 from .migrations import MIGRATIONS
 from .schemas import SCHEMAS, VERSION, Each, Saved
 from .values import decode, encode

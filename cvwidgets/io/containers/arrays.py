@@ -1,0 +1,71 @@
+"""Arrays from any container, as variables."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...common import limits
+from ...common.errors import InputError
+from ...data import checks
+from ..contents import Contents, Matrix, Variable
+from .metadata import SCALES, STATED, caution_of_scale, state
+
+# Gives the whole array for None, and for (axis, index) that matrix of a stack.
+Fetch = Callable[[tuple[int, int] | None], Any]
+_SMALL = 4096
+
+
+@contextmanager
+def damage(kind: str) -> Iterator[None]:
+    """The readers raise a dozen kinds of error for a damaged file. The user needs one."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"The {kind} file cannot be read; is it damaged? ({error})") from error
+
+
+def whole_array(load: Callable[[], Any], shape: tuple[int, ...], name: str) -> Fetch:
+    """For a format that cannot give one matrix of a stack without loading all of it."""
+
+    def fetch(part: tuple[int, int] | None) -> Any:
+        limits.check_values(shape, name)
+        return load() if part is None else np.take(load(), part[1], axis=part[0])
+
+    return fetch
+
+
+def add_array(
+    contents: Contents, name: str, shape: tuple[int, ...], fetch: Fetch, matlab: bool = False
+) -> None:
+    """Add an array by its shape. MATLAB stacks run along the last axis, others along the first."""
+    leaf, size = name.rpartition("/")[2].lower(), math.prod(shape)
+    if leaf in STATED and 0 < size <= _SMALL and state(contents, leaf, fetch(None)):
+        return
+    if leaf in SCALES and size == 1:
+        caution_of_scale(contents, name, fetch(None))
+    last = len(shape) == 3 and shape[0] == shape[1] and (matlab or shape[1] != shape[2])
+    axis = 2 if last else 0
+
+    def read(index: int | None) -> Matrix:
+        with damage("data"):
+            array = fetch(None if index is None else (axis, int(index) % shape[axis]))
+            return Matrix(np.atleast_2d(checks.numbers(array, name))).mirrored()
+
+    # A matrix named "vacuum" is the record of the shot noise, and is not taken for the data.
+    ordered = (shape[2], *shape[:2]) if last else tuple(shape)
+    contents.variables[name] = Variable(ordered, read, aside=leaf in STATED)
+
+
+def set_aside_if_constant(contents: Contents, name: str) -> None:
+    """The members of a cell array have no names to choose by, but no state has a constant γ."""
+    variable = contents.variables.get(name)
+    if variable is None or len(variable.shape) != 2 or not variable.is_candidate:
+        return
+    if variable.shape[0] <= 2 * limits.MODES and not np.ptp(variable.read(None).values):
+        contents.variables[name] = replace(variable, aside=True)

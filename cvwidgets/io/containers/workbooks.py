@@ -1,0 +1,108 @@
+"""The sheets of a workbook as variables, whichever program wrote them."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import IO
+from xml.etree.ElementTree import Element, iterparse
+
+from ...common import limits
+from ...common.errors import InputError, LimitError
+from ..contents import Contents, Variable
+from ..text.documents import read_cells
+from ..text.rows import LayoutError
+from .metadata import note
+
+# The number of a row, from 1, and the text of each cell that is not empty, by its column from 0.
+SheetRow = tuple[int, dict[int, str]]
+Sheet = tuple[str, Iterator[SheetRow]]
+
+
+class UnsavedFormula(str):
+    """The text of a formula that has no saved value."""
+
+
+def tag(element: Element) -> str:
+    """The name of an element, without its namespace."""
+    return element.tag.rpartition("}")[2]
+
+
+def attributes(element: Element) -> dict[str, str]:
+    """The attributes of an element, without their namespaces."""
+    return {key.rpartition("}")[2]: value for key, value in element.attrib.items()}
+
+
+def elements(stream: IO[bytes], name: str) -> Iterator[Element]:
+    """Each element of this name, which is forgotten once it has been used."""
+    for _, element in iterparse(stream):
+        if tag(element) == name:
+            yield element
+            element.clear()
+
+
+def read_workbook(sheets: Iterable[Sheet]) -> Contents:
+    """A sheet with numbers but no matrix stays in the list, and says what is wrong if chosen."""
+    contents, errors = Contents(), []
+    for title, rows in sheets:
+        table: list[tuple[int, list[str]]] = []
+        try:
+            table = _table(rows)
+            contents.adopt(_read_sheet(table, title), title)
+        except (LayoutError, LimitError) as error:
+            kind = LimitError if isinstance(error, LimitError) else InputError
+            numbers = getattr(error, "numbers", limits.MATRIX_ROWS)
+            errors.append((numbers, kind(f"Sheet {title!r}: {error}")))
+            if numbers >= 3:
+                contents.variables[title] = Variable.refused(errors[-1][1])
+            else:
+                note(contents, "\n".join("\t".join(filter(None, cells)) for _, cells in table))
+    if not contents.variables:
+        none = 0, InputError("The file has no sheets. Is it a spreadsheet?")
+        raise max(errors, key=lambda error: error[0], default=none)[1]
+    return contents
+
+
+def _table(rows: Iterator[SheetRow]) -> list[tuple[int, list[str]]]:
+    """The rows in full, with the empty columns before far-off cells closed up."""
+    kept: list[SheetRow] = []
+    run = 0
+    for number, cells in rows:
+        if cells:
+            numeric = any(re.match(r"-?\d", text) for text in cells.values())
+            run = run + 1 if numeric and kept and kept[-1][0] + 1 == number else 0
+            limits.check_rows(run)
+            limits.check_rows(len(cells), "cells in a row")
+            limits.check_rows(len(kept) * limits.MATRIX_ROWS // limits.TEXT_LINES, "rows")
+            kept.append((number, cells))
+    used = sorted({column for _, cells in kept for column in cells})
+    places: dict[int, int] = {}
+    for k, column in enumerate(used):
+        gap = column - used[k - 1] if k else column
+        places[column] = (places[used[k - 1]] if k else 0) + (gap if gap <= 64 else 2)
+    table = []
+    for number, cells in kept:
+        texts = [""] * (places[max(cells)] + 1)
+        for column, text in cells.items():
+            texts[places[column]] = text
+        table.append((number, texts))
+    return table
+
+
+def _read_sheet(table: list[tuple[int, list[str]]], title: str) -> Contents:
+    unsaved = [(n, text) for n, row in table for text in row if isinstance(text, UnsavedFormula)]
+    # A triangle of references to the other triangle can be left blank, and is then mirrored.
+    references = {text for _, text in unsaved if re.fullmatch(r"=\$?[A-Z]+\$?\d+", text)}
+    table = [(n, ["" if text in references else text for text in row]) for n, row in table]
+    try:
+        contents = read_cells(table, title)
+        if sum(text not in references for _, text in unsaved) < 3:
+            return contents
+    except LayoutError:
+        if not unsaved:
+            raise
+    number, formula = unsaved[0]
+    error = LayoutError(
+        f"The formulas have no saved values, such as {formula[:40]!r} in row {number}. "
+        "Formulas are never evaluated: open the file in a spreadsheet program and save it again."
+    )
+    error.numbers = max(3, len(unsaved))
+    raise error

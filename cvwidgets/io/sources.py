@@ -1,0 +1,134 @@
+"""Open the files of one call, and choose a matrix from each."""
+
+import os
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from ..common import limits
+from ..common.errors import InputError, LimitError
+from ..data.alignment import renamed
+from ..data.headers import letters, quoted
+from ..data.labelled import matching
+from .contents import Contents, Matrix
+from .formats import file_contents, text_contents
+
+
+@dataclass(frozen=True)
+class Text:
+    """Text to be read as if it were a file."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class OpenFile:
+    """A file or a text, by the name that messages give it."""
+
+    name: str
+    contents: Contents
+
+    def choose(self, key: str | None, taken: object, argument: str) -> str:
+        """The variable asked for, or else the only matrix that is not `taken` for σ."""
+        variables, listing = self.contents.variables, self.contents.listing()
+        if key is not None:
+            if key not in variables:
+                raise InputError(f"{self.name} has no {key!r}. It has {listing}.")
+            return key
+        free = [k for k in variables if not (isinstance(taken, str) and k == taken)]
+        candidates = [k for k in free if variables[k].is_candidate] or free[: len(free) == 1]
+        if len(candidates) == 1:
+            return candidates[0]
+        refusals = [variables[k].refusal for k in candidates if variables[k].refusal]
+        if refusals and len(refusals) == len(candidates):
+            raise _named(self.name, refusals[0])
+        count = "several matrices" if candidates else "no square matrix"
+        why = f" {refusals[0]}" if refusals else ""
+        raise InputError(f"{self.name} has {count}: {listing}. Choose with {argument}=.{why}")
+
+    def read(self, key: str, index: int | None, needs_stack: bool) -> Matrix:
+        """One matrix, with the labels of its file, and with all that was chosen in its `how`."""
+        variable = self.contents.variables[key]
+        shape = variable.shape
+        if variable.refusal:
+            raise _named(self.name, variable.refusal)
+        if len(shape) not in (0, 2, 3) or (shape and shape[-1] != shape[-2]):
+            raise InputError(
+                f"{self.name}: {key!r} has shape {shape}, but a covariance matrix is square. For "
+                "samples use Measurement.from_samples."
+            )
+        limits.check_modes(shape[-1] // 2 if shape else 0)
+        if len(shape) == 3:
+            index = 0 if shape[0] == 1 and index is None else index
+            if not isinstance(index, int | np.integer) or not -shape[0] <= index < shape[0]:
+                raise InputError(
+                    f"{self.name} holds a stack of {shape[0]} matrices. Choose with index=0 to "
+                    f"{shape[0] - 1}, or average them with Measurement.from_repeats."
+                )
+        elif index and needs_stack:
+            raise InputError(f"index={index} was given, but {self.name} holds no stack.")
+        else:
+            index = None
+        matrix = variable.read(index)
+        how = [key] * (len(self.contents.variables) > 1) + [f"index {index}"] * (index is not None)
+        how += [" × ".join(map(str, matrix.values.shape)), *matrix.how]
+        return self._labelled(replace(matrix, how=tuple(how)))
+
+    def _labelled(self, matrix: Matrix) -> Matrix:
+        """A "labels" variable names the rows if it has as many names, and otherwise the modes."""
+        labels = tuple(self.contents.stated.get("labels", ()))
+        if not labels or matrix.values.size == 1:
+            return matrix
+        if len(labels) != len(matrix.values):
+            return replace(matrix, modes=labels)
+        if not matrix.names or matrix.tentative or not letters(matrix.names):
+            renamed(() if matrix.tentative else matrix.names, labels)
+            return replace(matrix, names=labels, tentative=False)
+        if matching(labels, matrix.names, self.name, "its headers", strict=True) is not None:
+            raise InputError(
+                f"The labels of {self.name}, {quoted(labels)}, are in another order than its "
+                f"headers, {quoted(matrix.names)}."
+            )
+        return matrix
+
+
+def is_source(given: object) -> bool:
+    """Whether this names or is a file or a text, as opposed to numbers."""
+    return isinstance(given, str | os.PathLike | Text) or hasattr(given, "readinto")
+
+
+def open_source(
+    source: Any, decimal: str | None, stack: ExitStack, main: OpenFile | None = None
+) -> OpenFile:
+    """It can be read until `stack` closes. A name that is no file may be meant for `main`."""
+    if isinstance(source, Text):
+        return OpenFile("the text", text_contents(source.text, decimal))
+    name, file = _file(source, stack, main)
+    try:
+        return OpenFile(name, file_contents(file, decimal, stack))
+    except InputError as error:
+        raise _named(name, error) from error.__cause__
+
+
+def _named(name: str, error: InputError | None) -> InputError:
+    """The same error, with the name of the file in front."""
+    kind = type(error) if isinstance(error, LimitError | ImportError) else InputError
+    return kind(str(error) if name == "the text" else f"{name}: {error}")
+
+
+def _file(source: Any, stack: ExitStack, main: OpenFile | None) -> tuple[str, BinaryIO]:
+    if hasattr(source, "readinto"):
+        return Path(str(getattr(source, "name", "the file"))).name, source
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"Expected a path or a binary file, not {type(source).__name__}.")
+    try:
+        return Path(source).name, stack.enter_context(Path(source).expanduser().open("rb"))
+    except (OSError, ValueError) as error:
+        hint = " To read a matrix from a string, use cv.parse." if "\n" in str(source) else ""
+        if main and isinstance(source, str):
+            hint = f" Nor is it a variable of {main.name}, which has {main.contents.listing()}."
+        reason = getattr(error, "strerror", error)
+        raise InputError(f"Cannot open {str(source)[:200]!r}: {reason}.{hint}") from None

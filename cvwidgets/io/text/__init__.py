@@ -1,0 +1,1 @@
+"""Matrices in text: plain rows, and the notations of programs and papers."""

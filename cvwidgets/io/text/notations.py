@@ -1,0 +1,39 @@
+"""The notations in which a matrix stands inside a formula or a program."""
+
+from .brackets import read_brackets
+from .expressions import Page
+from .latex import read_latex
+from .layout import Passage, find_passages
+from .rows import Row, decimal_mark, read_rows
+from .scales import MARK
+from .surroundings import account_for
+
+# Each returns None for a text that is not in its notation. The first that answers is taken.
+NOTATIONS = (read_latex, read_brackets)
+
+
+def read_notation(text: str) -> Page | None:
+    """The matrices and the other lines of a text, if it is in one of the notations."""
+    text = text.replace(MARK, "?")
+    return next(filter(None, (read(text) for read in NOTATIONS)), None)
+
+
+def passages_of(page: Page) -> list[Passage]:
+    """The runs of numbers on a page, with all the rest of it accounted for."""
+    passages: list[Passage] = []
+    footer = [Row(0, [line], cells=[None]) for line in page.lines]
+    for printed in page.matrices:
+        if not printed.tables:
+            passages.append(Passage([], name=printed.name, refusal=printed.refusal))
+        for number, table in enumerate(printed.tables, 1):
+            found, rest = find_passages(read_rows(table, decimal_mark(table)))
+            footer += rest
+            for passage in found:
+                passage.name = printed.name or passage.name
+                if len(printed.tables) > 1:
+                    passage.name = f"{passage.name or 'matrix'}(:,:,{number})"
+                passage.scale, passage.refusal = printed.scale, printed.refusal
+                passage.beside += page.within
+            passages += found
+    account_for(passages, footer)
+    return passages

@@ -1,0 +1,129 @@
+"""Account for every line around the numbers: apply it, find it harmless, or refuse the matrix."""
+
+import re
+
+from .layout import Passage
+from .remarks import SYMBOLS, Remark, read_remark, uncommented
+from .rows import COMMENT, Row
+from .scales import FACTOR, MARK, POWER, Scale, UnreadError, read_expression
+
+_HEAD = re.compile(rf"(?:[^\W\d]\w* ?= ?)?((?:{FACTOR} ?(?:\.?\*|×|x) ?\(?|{POWER}|\())")
+_TAIL = re.compile(r"\)? ?(?:[*×/±]|\+-|x ?10).*|\)")
+_ASSIGNED = re.compile(
+    rf"(?!(?:σ|sigma)\w* ?= ?(?:0\.|[\d.]+e-)){SYMBOLS} ?= ?[-+]?{FACTOR} ?\(?", re.IGNORECASE
+)
+_WHICH = "does not say which matrix it is for"
+
+
+def account_for(passages: list[Passage], footer: list[Row]) -> None:
+    """Set the scale or the refusal of each passage. `footer` holds the lines after the last."""
+    names = [p.page[0] if p.page else p.name for p in passages]
+    gaps = [_lines(p.above, p) for p in passages] + [_lines(footer, None)]
+    try:
+        for k, passage in enumerate(passages):
+            _check_size(passage)
+            _take_expression(passage, gaps[k], gaps[k + 1], last=k + 1 == len(passages))
+            _check_beside(passage, names)
+        remarks = [[read_remark(line, names) for line in gap] for gap in gaps]
+        _take_titles(passages, remarks)
+    except UnreadError as error:
+        for passage in passages:
+            passage.refusal = passage.refusal or error
+
+
+def _lines(rows: list[Row], below: Passage | None) -> list[str]:
+    lines: list[str] = []
+    for k, row in enumerate(rows):
+        # The command whose result is displayed below it has done its work.
+        shown = below and row.text.startswith(">>") and not row.source.rstrip().endswith(";")
+        if shown and any(re.search(r"=(?: \d+×\d+.*)?$", later.text) for later in rows[k + 1 :]):
+            continue
+        if row.is_data and not row.words and lines and re.search(r"\w\W*$", lines[-1]):
+            # A number under its name.
+            lines[-1] += " " * lines[-1].endswith(("=", ":")) or ": "
+            lines[-1] += row.text
+        elif row.is_data and not row.words:
+            lines.append(f"{row.text} (a number with no name) ×")
+        elif row.text:
+            lines.append(row.text)
+    return lines
+
+
+def _check_size(passage: Passage) -> None:
+    """MATLAB's live editor gives the size of a matrix, and may show only a corner of it."""
+    for row in passage.above[-2:]:
+        match = re.fullmatch(r"\S+ = (\d+)×(\d+)(?: [a-z ]+)?", row.text)
+        if match and int(match[1]) != len(passage.rows):
+            why = f"stands above {len(passage.rows)} rows, so the matrix is cut short"
+            passage.refusal = UnreadError(row.text, why)
+
+
+def _take_expression(passage: Passage, above: list[str], below: list[str], last: bool) -> None:
+    """Read "1e-3 *" over the rows and "± 0.003" under them as one expression, and remove them."""
+    head = _HEAD.fullmatch(" ".join(uncommented(above[-1]).split())) if above else None
+    # In "γ = 2" over the rows, the 2 could be a factor or the value of another γ.
+    if above and not head and _ASSIGNED.fullmatch(above[-1]):
+        raise UnreadError(above[-1])
+    tail = ""
+    while below and _TAIL.fullmatch(line := " ".join(uncommented(below[0]).split())):
+        known = read_expression(f"{'(' * (tail + line).count(')')}{MARK} {tail} {line}")
+        if known is None or not (last or line.startswith(("±", ")"))):
+            break
+        tail = f"{tail} {line}"
+        below.pop(0)
+    if head or tail:
+        text = f"{head[1] if head else ''} {MARK} {tail}"
+        scale = read_expression(text)
+        if scale is None or (scale and passage.scale):
+            raise UnreadError(text)
+        passage.scale = scale or passage.scale
+        del above[len(above) - bool(head) :]
+
+
+def _check_beside(passage: Passage, names: list[str]) -> None:
+    """A factor beside one row could be meant for that row alone."""
+    texts = [*passage.beside]
+    for row in passage.rows:
+        texts += filter(None, [" ".join(row.texts[k] for k in row.words), row.comment])
+    for text in dict.fromkeys(texts):
+        if re.fullmatch(r"[^\W\d]\w*", text) and not re.fullmatch(r"x10+|dB", text):
+            continue
+        assigned = re.match(rf"\W*{SYMBOLS} ?= ?[-\d]", text, re.IGNORECASE)
+        if read_remark(text, names).scale or (assigned and not COMMENT.match(text)):
+            raise UnreadError(text, "stands among the rows, and could be meant for only some")
+
+
+def _take_titles(passages: list[Passage], remarks: list[list[Remark]]) -> None:
+    """A title speaks of the matrix under it. With one matrix, so does a line below."""
+    earlier: Remark | None = None
+    for remark in remarks[-1]:
+        if remark.scale and len(passages) > 1:
+            raise UnreadError(remark.text, _WHICH)
+    for k, passage in enumerate(passages):
+        gap = remarks[k]
+        own = [
+            remark for remark in gap + (remarks[-1] if len(passages) == 1 else []) if remark.scale
+        ]
+        if k and gap and gap[0].scale and (gap[0].bare or len(gap) > 1):
+            raise UnreadError(gap[0].text, _WHICH)
+        if earlier and not own:
+            passage.refusal = passage.refusal or UnreadError(earlier.text, _WHICH)
+        for remark in own:
+            has_errors = any("±" in t or "(" in t for row in passage.rows for t in row.texts)
+            if remark.of_errors and (
+                has_errors or remark not in gap or _has_other_title(gap, remark)
+            ):
+                raise UnreadError(remark.text, "gives a factor for the errors alone")
+            passage.scale = _combined(passage.scale, remark)
+            earlier = earlier or (None if remark.of_errors else remark)
+
+
+def _has_other_title(gap: list[Remark], remark: Remark) -> bool:
+    return any(re.search(r"covariance|gamma|γ", r.text, re.IGNORECASE) for r in [*gap, remark])
+
+
+def _combined(scale: Scale, remark: Remark) -> Scale:
+    if not scale:
+        return remark.scale
+    why = "comes on top of another factor or error, and how they combine is not clear"
+    raise UnreadError(remark.text, why)
