@@ -170,3 +170,12 @@ def test_swapped_records_are_an_error():
     assert M.from_samples(x, p).n == 1
     with pytest.raises(cv.InputError, match="swapped"):
         M.from_samples(p, x)
+
+
+@pytest.mark.parametrize("sep", [",", "\t", " "])
+def test_a_header_such_as_x100_is_no_factor(sep):
+    m = cv.states.random(100, seed=0).to("qutip")
+    frame = pd.DataFrame(m.gamma, m.quadratures, m.quadratures)
+    assert (cv.parse(frame.to_csv(sep=sep, index_label="row")).gamma == m.gamma).all()
+    one = cv.parse("x2\n1.5", xx="x2", pp=[[2.0]])
+    assert one.gamma[0, 0] == 1.5

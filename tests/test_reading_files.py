@@ -106,7 +106,7 @@ def test_a_workbook_is_read_whole(tmp_path):
     assert (cv.load(path, key="cov", **PAPER).gamma == GAMMA).all()
     for sheets, message in [
         ({"cov": cov, "notes": [["All values ×10^-3"]]}, "stands apart"),
-        ({"cov": [[1, day], [0, 1]]}, "'a date' is not a number"),
+        ({"cov": [[1, day, 0], [0, 1, 0], [0, 0, 1]]}, "'a date' is not a number"),
         ({"Line 1": [[1, "Line", 0], [0, 1, 0], [0, 0, 1]]}, "'Line 1': Row 1, column 2: 'Line'"),
         ({"cov": [["=1+1"] * 4] * 4, "err": cov}, "several.*no saved values"),
         ({"samples": [[0.1, 0.2]] * 2000}, "from_samples"),
@@ -139,6 +139,12 @@ def test_a_scale_beside_an_array_is_not_dropped(tmp_path):
     np.savez(tmp_path / "a.npz", cov=GAMMA, scale=2.0)
     with pytest.warns(cv.DataWarning, match="'scale' of 2.0"):
         assert "not applied" in cv.load(tmp_path / "a.npz", **PAPER).notes[0]
+
+
+def test_pickled_labels_are_left_unread_with_a_warning(tmp_path):
+    np.savez(tmp_path / "a.npz", cov=GAMMA, labels=np.array(["x1", "p1", "x2", "p2"], object))
+    with pytest.warns(cv.DataWarning, match="'labels' is pickled"):
+        assert "ordering" in cv.load(tmp_path / "a.npz", quiet=True).assumed
 
 
 @pytest.mark.parametrize("name", ["run sigma=0.1.csv", "run (2).csv", "it's  key=.csv"])

@@ -96,6 +96,9 @@ HARMLESS = [
     "Matrix(@list)",
     "{'run': 3, 'cov': @list}",
     "cov: @list",
+    "Covariance matrix @list",
+    "def cov():\n    return np.array(@list)",
+    "Quantum object: dims=[[4], [4]], shape=(4, 4)\nQobj data =\n@list",
     "r = 0.5*log(2);\nf = [1 2 3];\nC = @m;\nnu = eig(C);\ndisp(C)",
     "cov = np.array(@list)\nw, v = np.linalg.eigh(cov)\nnp.save('cov-1.npy', cov)",
     "const double C[4][4] = @wl;",
@@ -137,6 +140,7 @@ TITLES = [
     "Covariance matrix + errors",
     "stability ± 0.1 K",
     "sigma = 3e-3",
+    "-,-,-,-",
 ]
 # A template, and the part that the refusal must quote.
 REFUSED = [
@@ -153,6 +157,7 @@ REFUSED = [
     (r"\gamma^{-1} = @tex", "gamma^-1"),
     (r"2\gamma = @tex", "2gamma"),
     (r"10^3\,\gamma = @tex", "10^3"),
+    (r"S \gamma S^T = @tex", "S gamma S^T"),
     (r"\ln\gamma = @tex", "ln gamma"),
     (r"\gamma = @tex @tex", "[…] […]"),
     (r"\gamma = @tex \pm 2\%", "± 2%"),
@@ -223,6 +228,11 @@ REFUSED = [
             "errors (95% CI): ± 0.006",
             "Covariance, errors in units of 1e-3",
             "in units of 1/sqrt(2)",
+            "unit: 2",
+            "1000x",
+            "x1000",
+            "10^6",
+            "Covariance matrix, time in units of 1e-3",
             "true = 2 × these values",
         ]
     ),

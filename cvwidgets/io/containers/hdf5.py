@@ -82,7 +82,7 @@ def _add_matlab(contents: Contents, name: str, dataset: Any, nested: bool = Fals
     elif "MATLAB_object_decode" not in dataset.attrs:
         add_array(contents, name, dataset.shape[::-1], fetch, matlab=True)
     elif leaf in STATED:
-        contents.unread["vacuum" if leaf == "vacuum" else "ordering"] = f"{name}, as an object"
+        contents.cautions.append(f"The variable {name!r} is a MATLAB object, and so is not read.")
 
 
 def _is_text(dataset: Any) -> bool:

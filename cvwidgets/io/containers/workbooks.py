@@ -8,8 +8,10 @@ from xml.etree.ElementTree import Element, iterparse
 from ...common import limits
 from ...common.errors import InputError, LimitError
 from ..contents import Contents, Variable
+from ..text.cells import plain_signs, read_cell
 from ..text.documents import read_cells
 from ..text.rows import LayoutError
+from ..text.statements import record_statements
 from .metadata import note
 
 # The number of a row, from 1, and the text of each cell that is not empty, by its column from 0.
@@ -46,19 +48,26 @@ def read_workbook(sheets: Iterable[Sheet]) -> Contents:
         table: list[tuple[int, list[str]]] = []
         try:
             table = _table(rows)
-            contents.adopt(_read_sheet(table, title), title)
+            sheet = _read_sheet(table, title)
         except (LayoutError, LimitError) as error:
             kind = LimitError if isinstance(error, LimitError) else InputError
             numbers = getattr(error, "numbers", limits.MATRIX_ROWS)
             errors.append((numbers, kind(f"Sheet {title!r}: {error}")))
-            if numbers >= 3:
-                contents.variables[title] = Variable.refused(errors[-1][1])
-            else:
-                note(contents, "\n".join("\t".join(filter(None, cells)) for _, cells in table))
+            sheet = Contents({title: Variable.refused(errors[-1][1])} if numbers >= 3 else {})
+            record_statements(_notes(table), sheet)
+        contents.adopt(sheet, title)
+        if not any(variable.is_candidate for variable in sheet.variables.values()):
+            note(contents, _notes(table))
     if not contents.variables:
         none = 0, InputError("The file has no sheets. Is it a spreadsheet?")
         raise max(errors, key=lambda error: error[0], default=none)[1]
     return contents
+
+
+def _notes(table: list[tuple[int, list[str]]]) -> str:
+    """The rows that have more than a number."""
+    lines = ("\t".join(filter(None, cells)) for _, cells in table)
+    return plain_signs("\n".join(line for line in lines if read_cell(line) is None))
 
 
 def _table(rows: Iterator[SheetRow]) -> list[tuple[int, list[str]]]:

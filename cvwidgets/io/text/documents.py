@@ -111,7 +111,7 @@ def _in_rows(rows: list[Row]) -> tuple[list[Written], list[Row]]:
 def _in_notation(passages: list[Passage], comments: list[Row]) -> list[Written]:
     """Vectors beside a matrix are passed over. A broken matrix stays, so that it is not."""
     written: list[Written] = []
-    for passage in [p for p in passages if len(p.rows) != 1] or passages:
+    for passage in [p for p in passages if not _is_vector(p)] or passages:
         matrices = []
         try:
             if passage.refusal is None:
@@ -120,6 +120,10 @@ def _in_notation(passages: list[Passage], comments: list[Row]) -> list[Written]:
             passage.refusal = error
         written.append((passage, matrices))
     return written
+
+
+def _is_vector(passage: Passage) -> bool:
+    return len(passage.rows) == 1 or {row.count for row in passage.rows} == {1}
 
 
 def _contents(written: list[Written], how: str) -> Contents:

@@ -20,6 +20,12 @@ _NAME = re.compile(
     r"(?P<name>[^\W\d][\w.]*(?:_\(\w+\))?(?:\^(?:\(\w+\)|\*|[^\W\d]\w*)(?:_\w+)?)?[*']*"
     r"(?P<index>\(:, ?:, ?\d+\)|(?:\[['\"]?\w+['\"]?\])+|\([\w=., ]*\))?)"
 )
+_LEADS = r"(?:is|was|are|reads|return|[Cc]ovariance(?: matrix)?|^cov)"
+# Before a name, these are a function of it or a factor, and not a word of a sentence.
+_OPERATORS = (
+    r"(?:ln|log|exp|sqrt|det|inv|hbar|pi|alpha|beta|gamma|delta|epsilon|eta|theta|kappa|lambda|mu"
+    r"|nu|xi|rho|sigma|tau|phi|chi|psi|omega)"
+)
 _LOOKS = (
     r"(?:\w+\.)*(?:print|disp|display|size|shape|len|eig\w*|Eigenvalues|det|Det|trace|Tr|save\w*"
     r"|imshow|imagesc|MatrixForm|TableForm|Measurement|\w*write\w*|Export)"
@@ -111,11 +117,9 @@ def _split(text: str, separators: str) -> list[str]:
 
 
 def _assignment(statement: str, matrices: list[Printed], page: Page) -> None:
-    *sides, expression = _split(statement, r":?=|≈")
+    *sides, expression = _split(statement, r":?=|≈|<-")
     lead = ""
-    if not sides and (
-        titled := re.match(rf"([^{MARK}]*(?::|\b(?:is|was|are|reads)\b))(.*)", expression)
-    ):
+    if not sides and (titled := re.match(rf"([^{MARK}]*(?::|\b{_LEADS}\b))(.*)", expression)):
         lead, expression = titled.groups()
     after = (
         rf"(.*{MARK}.*?)(?:\.? ((?:in|with|where|for|as|and|at|which|SNU)\b.*)|\. ([A-Z][a-z]+ .*))"
@@ -139,7 +143,7 @@ def _assignment(statement: str, matrices: list[Printed], page: Page) -> None:
 def _variable(side: str) -> str | None:
     """The name on the left of "=", if nothing is done to it there."""
     match = _NAME.fullmatch(side.strip())
-    if match is None or re.search(r"\b(?:ln|log|exp|sqrt|det|inv|hbar|pi|eta) \S+$", side.strip()):
+    if match is None or re.search(rf"\b{_OPERATORS} \S+$", side.strip(), re.IGNORECASE):
         return None
     called = (match["index"] or "").startswith("(") and ":" not in match["index"]
     if called and not re.fullmatch(SYMBOLS, _base(match["name"]), re.IGNORECASE):

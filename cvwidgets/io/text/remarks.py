@@ -31,16 +31,19 @@ _NOT_ARITHMETIC = re.compile(
             r"T?\d\d?:\d\d(?::[\d.]+)?(?: ?[-+]\d\d:?\d\d)?|\b(?:UTC|GMT) ?[-+]\d+",  # times
             r"[-+:|]*([-=*+_~#])\2{2,}[-+:|]*",  # rules
             r"(?<!\S)(?:--|==)(?!\S)|-\*-|<?-+>",  # dashes and arrows
+            r"^-(?:[\s,;|]+-)+$|[(\[]-[)\]]",  # "no unit"
             r"(?<![\w)])\*\*?(?=[^\W\d][^*]*\w\*)|(?<=[^\W\d])\*\*?(?=[\s:,]*$)",  # emphasis
             r"(?<![\d.])(\d+) ?[x×*] ?\3(?: ?[x×] ?\d+)?(?![\d^.])",  # square sizes
-            r"\b\d+[x×]\d+(?![\d^.*e-])",  # other sizes
+            r"\b\d+[x×]\d+(?![\d^.*e-])|\b2?[nN] ?[x×] ?2?[nN]\b",  # other sizes
+            r"\b\d+\.\d+\+(?= ?[),]|$)|\b[a-z]{3,}/[a-z]{3,}[\w-]*\d\b",  # versions and folders
             r"(?:ħ|ℏ|\bhbar) ?/ ?[24]\b",  # the usual names of the vacuum variance
-            r"^\s*[-*+] (?=[^\W\d]{3,}:? +\w)(?!times)",  # bullets
+            r"^\s*[-*+] (?=[^\W\d]{3,}:? +\w|[a-z]{9})(?!times)",  # bullets
         ]
     )
 )
 _FACTOR_PHRASE = re.compile(
-    rf"(?:(?P<unit>\b(?:in )?(?:units?|multiples)(?: of)?[ :=,;\t]+)|(?:[×*]|\bx|\btimes\b) ?)"
+    rf"(?:(?P<unit>\b(?:in )?(?:units?|multiples)(?: of)?[ :=,;\t]+)|"
+    r"(?:[×*]|\btimes\b|\bx(?= ?(?:10 ?[*^]|\d*\.\d|\d+[e/]))) ?)"
     rf"(?P<factor>{FACTOR})(?P<after>.*)",
     re.IGNORECASE,
 )
@@ -108,13 +111,19 @@ def _scale_phrase(line: str, text: str, data: str, symbols: str) -> tuple[Remark
     lead, after = text[: match.start()], match["after"]
     rest = f"{lead} {after}"
     words = re.findall(r"\w+", re.sub(rf"(?<!\w){_UNIT}(?:\^2|²)?|\(1 ?(?:σ|sigma)\)", "", rest))
-    plain = all(re.fullmatch(rf"{_PLAIN_WORDS}|{data}", word, re.IGNORECASE) for word in words)
-    titled = match is not error and _WHOLE_MATRIX.search(lead) and not re.search(r"=", lead)
+    plain_word = rf"{_PLAIN_WORDS}|{data}"
+    plain = all(re.fullmatch(plain_word, word, re.IGNORECASE) for word in words)
+    titled: object = match is not error and _WHOLE_MATRIX.search(lead) and not re.search(r"=", lead)
     ends: object = re.match(
         r"[ )\]]*(?:$|[,;.\t](?!\d))| (?:SNU|shot|units|each|on|for|per|\(1)", after
     )
     ends = ends or (match is not error and re.match(r" m?V(?:\^2|²)", after))
     quantity = re.search(r"[\d.]\)?$" if match is not error else r"[\d.] ?$", lead)
+    # After a comma or a bracket, a word that is not plain starts on another subject.
+    clause = (
+        re.findall(r"\w+", re.split(r"[,;.(\[]", lead)[-1]) if re.search(r"[,;.(\[]", lead) else []
+    )
+    titled = titled and all(re.fullmatch(plain_word, word, re.IGNORECASE) for word in clause)
     if quantity or not (plain or titled) or not ends or _IN_PART.search(rest):
         if match is error and not quantity and re.search(data, lead, re.IGNORECASE):
             raise UnreadError(line)
@@ -123,6 +132,8 @@ def _scale_phrase(line: str, text: str, data: str, symbols: str) -> tuple[Remark
         raise UnreadError(line)
     if match is error:
         return Remark(line, Scale(error=value), bare=not words), rest
+    if match["unit"] and value > 1 and " of" not in match["unit"]:
+        raise UnreadError(line)
     # A column headed "γ × 10³" holds a thousand times γ, but one headed "×10⁻³" a thousandth.
     after_symbol = re.search(rf"(?<!\w)(?:{symbols}) ?$", lead, re.IGNORECASE)
     if not match["unit"] and words and (value > 1 or after_symbol or "=" in after):
@@ -134,17 +145,18 @@ def _scale_phrase(line: str, text: str, data: str, symbols: str) -> tuple[Remark
 def _speaks_of_scaling(text: str, data: str) -> bool:
     verbs = (
         r"(?<!quality )(?<!\bq[ -])(?<!squeezing )(?<!time )(?<![^\W_])"
-        r"(?:(?:re)?scal(?:e|ed|ing)|(?:pre)?factor|multipl[iy]\w*|divi[ds]\w*|times|units?"
-        r"|normali[sz]\w*|offset|add(?:ed)?|subtract(?:ed)?|plus|minus|exponent|magnified)"
+        r"(?:(?:re)?scal(?:e|ed|ing)|(?:pre)?fa[ck]t(?:o|eu)r|multipl[iy]\w*|divi[ds]\w*|times|units?"
+        r"|normali[sz]\w*|offset|add(?:ed)?|subtract(?:ed)?|plus|minus|exponent|magnified|shifted)"
     )
     filler = rf"(?:[\s:=,;_(\[]|\b(?:by|of|to|with|is|up|down|the|an?|each|every|it|them)\b|{data})"
     harmless = rf"(?:1(?:\.0*)?|0(?:\.0*)?)(?![\d.,]*\d| ?[e/*×^x])|[-+]?[\d.e-]+ ?(?!SNU|%){_UNIT}"
     patterns = [
         rf"{verbs}{filler}{{1,12}}+(?!{harmless})(?:[-+]?\.?\d|{_NUMBER_WORDS})",
         rf"(?:\d|{_NUMBER_WORDS}) times (?:the|too|larger|smaller|bigger|{data})",
-        rf"(?<!upper )(?<!lower )\b(?:twice|half|negative|minus|inverse|root|log\w*|quarter"
+        rf"(?<!upper )(?<!lower )\b(?:twice|half|negative|minus|inverse|root|sqrt|log\w*|quarter"
         rf"|(?:double|square)(?= of| the)) (?:of )?(?:the )?(?:\w+ )??(?:true|actual|{data})",
         rf"{data} (?:(?:are|is) )?(?:minus|plus|times|over|squared|inverse)\b",
+        rf"(?<![\w.])[\d.]+ ?x {data}|^\W*(?:[\d.]+ ?x|e[-+]\d+|in 0?\.0*1)\W*$",
         rf"{data} [-+] (?:vacuum|shot|identity)",
         r"(?<!frequency.)\b(?:doubled|halved|negated|(?:hundred|thousand|million)ths)\b",
         r"(?:\bin |[(\[]|\bunits?[ :=,]+)(?:dB|decibels?|per ?cent|%|ppm|thousands"
@@ -191,14 +203,14 @@ def _is_harmless(part: str, data: str, symbols: str) -> bool:
     if re.search(r"[≥≤⟨]|[<>]=", part):
         return True
     part = re.sub(rf"(?<![\w])(?-i:{_UNIT})\^2\b", "unit", part)
-    operated = rf"\w[(\[] ?{symbol} ?[)\]]|^[\d.]+ ?{symbol} ?(?:$|=)|√(?! ?Hz)"
+    operated = rf"\w[(\[] ?{symbol} ?[)\]]|^[\d.]+ ?{symbol} ?(?:$|=)"
     operated += rf"|(?!V\w* ?= ?[\d.]+ ?V$){symbol} ?= ?[\d.]+ ?{symbol}"
     shown = re.search(r"\b(?:disp|print|size|det|eig|trace|Tr)\(", part)
     if not shown and re.search(operated, part, re.IGNORECASE):
         return False
     name, sign, value = (*re.split(r"([=:])", part, maxsplit=1), "", "")[:3]
     if sign and not re.search(data, part, re.IGNORECASE) and not _has_arithmetic(name, data):
-        return not re.search(r"^ ?(?:[*×/^]|x ?\d)|[-+*×/] ?$", value.replace("^", "", 1))
+        return not re.search(r"^ ?(?:[*×/^]|x \d|x\d{4})|[-+*×/] ?$", value.replace("^", "", 1))
     return not _has_arithmetic(part, data)
 
 
@@ -215,6 +227,5 @@ def _has_arithmetic(text: str, data: str) -> bool:
     ]
     for pattern in punctuation:
         text = re.sub(pattern, " w ", text, flags=re.IGNORECASE)
-    return bool(
-        re.search(rf"[-+*×/^÷±∓⊕⊗@⋮⋯]|{POWER}|(?<!\w)x(?: [\d.]+|1e\d+|10+|\d*\.\d+)\W*$", text)
-    )
+    x_for_times = r"(?<![^\W_])x(?: [\d.]+|1e\d+|\d{4,}|\d*\.\d+)\W*$|\(x10+\)"
+    return bool(re.search(rf"√(?! ?Hz)|[-+*×/^÷±∓⊕⊗@⋮⋯]|{POWER}|{x_for_times}", text))

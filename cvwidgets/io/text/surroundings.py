@@ -7,8 +7,8 @@ from .remarks import SYMBOLS, Remark, read_remark, uncommented
 from .rows import COMMENT, Row
 from .scales import FACTOR, MARK, POWER, Scale, UnreadError, read_expression
 
-_HEAD = re.compile(rf"(?:[^\W\d]\w* ?= ?)?((?:{FACTOR} ?(?:\.?\*|×|x) ?\(?|{POWER}|\())")
-_TAIL = re.compile(r"\)? ?(?:[*×/±]|\+-|x ?10).*|\)")
+_HEAD = re.compile(rf"(?:[^\W\d]\w* ?= ?)?((?:{FACTOR} ?(?:\.?\*|×| x) ?\(?|(?=.*-){POWER}|\())")
+_TAIL = re.compile(r"\)? ?(?:[*×/±]|\+-|x ?10 ?\^).*|\)")
 _ASSIGNED = re.compile(
     rf"(?!(?:σ|sigma)\w* ?= ?(?:0\.|[\d.]+e-)){SYMBOLS} ?= ?[-+]?{FACTOR} ?\(?", re.IGNORECASE
 )
@@ -86,7 +86,7 @@ def _check_beside(passage: Passage, names: list[str]) -> None:
     for row in passage.rows:
         texts += filter(None, [" ".join(row.texts[k] for k in row.words), row.comment])
     for text in dict.fromkeys(texts):
-        if re.fullmatch(r"[^\W\d]\w*", text) and not re.fullmatch(r"x10+|dB", text):
+        if re.fullmatch(r"[^\W\d]\w*", text) and not re.fullmatch(r"x\d{4,}|dB", text):
             continue
         assigned = re.match(rf"\W*{SYMBOLS} ?= ?[-\d]", text, re.IGNORECASE)
         if read_remark(text, names).scale or (assigned and not COMMENT.match(text)):
