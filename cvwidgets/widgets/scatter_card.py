@@ -12,6 +12,8 @@ from ..results.evidence import SHOWN
 from ..theory.matrices import Array
 
 BLUE, ORANGE, GREY, PINK = "#2c7bce", "#e27824", "#8a8f98", "#d6336c"
+# Before bqplot 0.13 a figure has no toolbar of its own.
+_NO_TOOLBAR = {"display_toolbar": False} if hasattr(bqplot.Figure, "display_toolbar") else {}
 _SIGNS = {"circle": "●", "square": "■"}
 _STANDINGS = [
     f'<span style="color:{BLUE};opacity:{opacity}">{sign}</span> {name}'
@@ -55,7 +57,7 @@ class ScatterCard(ipywidgets.VBox):
             layout={"width": "100%", "height": f"{height}px", "margin": "0"},
             background_style={"fill": "transparent"},
             padding_y=0,
-            display_toolbar=False,
+            **_NO_TOOLBAR,
         )
         self.heading = ipywidgets.HTML()
         super().__init__([self.heading, self.figure], layout={"flex": "1 1 320px"})
