@@ -6,11 +6,14 @@ from typing import Any
 import anywidget
 import ipywidgets
 import traitlets
+from IPython.display import display
 
 from ..common.errors import InputError
 from ..common.summary import Summary
 from ..render.assets import asset
 from .runner import STATE, Runner, Status, describe
+
+_VIEW = "application/vnd.jupyter.widget-view+json"
 
 
 def synced(default: Any = None) -> Any:
@@ -32,15 +35,36 @@ def box(kind: str, *children: Any) -> Any:
     return (ipywidgets.HBox if kind == "row" else ipywidgets.VBox)(children).add_class(f"cv-{kind}")
 
 
-def with_summary(bundle: Any, summary: Summary) -> Any:
-    """Add what a reader sees where there is no kernel, as on GitHub."""
-    data = bundle[0] if isinstance(bundle, tuple) else bundle
-    if data is not None:
+class Summarised(ipywidgets.DOMWidget):
+    """A widget displayed with its summary, for readers who have no kernel, as on GitHub."""
+
+    def summary(self) -> Summary:
+        """What a reader sees where there is no kernel."""
+        return Summary(type(self).__name__, {})
+
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        if self.comm is None:
+            return None
+        if hasattr(super(), "_repr_mimebundle_"):
+            bundle = super()._repr_mimebundle_(**options)
+        else:
+            bundle = {_VIEW: {"version_major": 2, "version_minor": 0, "model_id": self.model_id}}
+        data, summary = bundle[0] if isinstance(bundle, tuple) else bundle, self.summary()
         data.update({"text/plain": summary.text(), "text/html": summary.html()})
-    return bundle
+        return bundle
+
+    # ipywidgets 7 displays through this method, which IPython prefers to the one above.
+    if hasattr(ipywidgets.DOMWidget, "_ipython_display_"):
+
+        def _ipython_display_(self, **options: Any) -> None:
+            bundle = self._repr_mimebundle_()
+            data, metadata = bundle if isinstance(bundle, tuple) else (bundle, None)
+            # Colab marks an output as needing custom widgets only if it comes through `display`.
+            display(data, metadata=metadata, raw=True)
+            self._handle_displayed(**options)
 
 
-class View(anywidget.AnyWidget):
+class View(Summarised, anywidget.AnyWidget):
     """An anywidget whose page sends requests as {"type": name}, served by `_on_<name>`."""
 
     _css = asset("style.css")
@@ -104,10 +128,3 @@ class View(anywidget.AnyWidget):
         if hasattr(self, "_runner"):
             self._runner.cancel()
         super().close()
-
-    def summary(self) -> Summary:
-        """What a reader sees where there is no kernel."""
-        return Summary(type(self).__name__, {})
-
-    def _repr_mimebundle_(self, **options: Any) -> Any:
-        return with_summary(super()._repr_mimebundle_(**options), self.summary())

@@ -20,7 +20,7 @@ from ..results.recovery import Recovery
 from ..results.scan import Scan
 from ..results.verdict import Verdict
 from .analysis_charts import AnalysisCharts
-from .base import box, refuse_unknown, with_summary
+from .base import Summarised, box, refuse_unknown
 from .linked import LinkedEditor, LinkedLattice, LinkedWitness
 from .panel import SETTINGS, Panel
 from .session import Session
@@ -35,7 +35,7 @@ class _Options(Options, total=False):
     threshold: float
 
 
-class Explorer(ipywidgets.VBox):
+class Explorer(Summarised, ipywidgets.VBox):
     """The whole analysis of a measurement, live: an edit anywhere recomputes everything.
 
     The parameters, except `cuts` and `background`, are settable and observable. Reading a result
@@ -166,9 +166,6 @@ class Explorer(ipywidgets.VBox):
         self.measurement = self._session.measurement
         for name in SETTINGS:
             setattr(self, name, getattr(self._session.settings, name))
-
-    def _repr_mimebundle_(self, **options: Any) -> Any:
-        return with_summary(super()._repr_mimebundle_(**options), self.summary())
 
     def __repr__(self) -> str:
         return f"<Explorer of {self.measurement.n} modes>"

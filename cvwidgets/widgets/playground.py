@@ -16,7 +16,7 @@ from ..data.measurement import Measurement
 from ..render.assets import asset
 from ..results.evidence import LEAST_MARGIN
 from ..results.sweep import Sweep, bracket, merged
-from .base import View, box, refuse_unknown, synced, with_summary
+from .base import Summarised, View, box, refuse_unknown, synced
 from .explorer import Explorer
 from .runner import Job, Step
 from .scatter_card import ScatterCard, symbol
@@ -110,7 +110,7 @@ class _Options(Options, total=False):
     claim: str
 
 
-class Playground(ipywidgets.VBox):
+class Playground(Summarised, ipywidgets.VBox):
     """Choose a state and an experiment, and watch the Explorer and a sweep follow.
 
     All parameters but `background` are settable and observable. The data are simulated.
@@ -244,11 +244,11 @@ class Playground(ipywidgets.VBox):
             child.close()
         super().close()
 
-    def _repr_mimebundle_(self, **options: Any) -> Any:
+    def summary(self) -> Summary:
+        """What a reader sees where there is no kernel."""
         facts = {c["name"]: str(getattr(self, c["name"])) for c in _STATE_CONTROLS}
         found = self.explorer.summary()
-        summary = Summary(f"Playground (simulated): {found.title}", facts, found.notes)
-        return with_summary(super()._repr_mimebundle_(**options), summary)
+        return Summary(f"Playground (simulated): {found.title}", facts, found.notes)
 
     def __repr__(self) -> str:
         return f"<Playground of {self.state}>"
