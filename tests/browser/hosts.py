@@ -14,6 +14,8 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from urllib.parse import urlsplit
@@ -150,8 +152,13 @@ def write_notebook(path, cells):
 
 
 @contextmanager
-def jupyter(folder, app="jupyterlab"):
-    """Yield a function that makes a notebook and gives its address."""
+def jupyter(folder, app=None):
+    """Yield a function that makes a notebook and gives its address.
+
+    The default is JupyterLab. Colab's pins do not admit it, and there it is the classic Notebook.
+    """
+    app = app or ("jupyterlab" if find_spec("jupyterlab") else "notebook")
+    classic = app == "notebook" and version("notebook").startswith("6.")
     port, token = free_port(), secrets.token_hex(16)
     options = [f"--port={port}", "--ip=127.0.0.1", "--no-browser", "--allow-root"]
 
@@ -161,29 +168,54 @@ def jupyter(folder, app="jupyterlab"):
         route = f"lab/workspaces/{name}/tree" if app == "jupyterlab" else "notebooks"
         return f"http://127.0.0.1:{port}/{route}/{name}.ipynb?token={token}"
 
-    with serve(folder, port, app, *options, f"--IdentityProvider.token={token}"):
+    options += [f"--{'NotebookApp' if classic else 'IdentityProvider'}.token={token}"]
+    with serve(folder, port, app, *options):
         yield address
 
 
+# `Jupyter` is the classic Notebook, and `jupyterapp` is JupyterLab or Notebook 7.
 _READY = """() => {
+  if (window.Jupyter) {
+    const kernel = Jupyter.notebook?.kernel;
+    return kernel?.is_connected() && kernel.info_reply.status && kernel.widget_manager && true;
+  }
   const kernel = window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel;
   return kernel?.status === "idle" && kernel.connectionStatus === "connected";
 }"""
 _EVALUATE = """async ([code, expression]) => {
-  const { kernel } = jupyterapp.shell.currentWidget.sessionContext.session;
   const user_expressions = { value: `__import__("json").dumps(${expression}).encode().hex()` };
+  if (window.Jupyter) {
+    return new Promise((resolve) => {
+      const shell = { reply: ({ content }) => resolve(content) };
+      Jupyter.notebook.kernel.execute(code, { shell }, { silent: true, user_expressions });
+    });
+  }
+  const { kernel } = jupyterapp.shell.currentWidget.sessionContext.session;
   return (await kernel.requestExecute({ code, silent: true, user_expressions }).done).content;
 }"""
 _SHOW = """async (source) => {
+  if (window.Jupyter) {
+    const cell = Jupyter.notebook.get_cell(0);
+    cell.set_text(source);
+    return new Promise((resolve) => {
+      cell.events.one("finished_execute.CodeCell", () => resolve());
+      cell.execute();
+    });
+  }
   const { content } = jupyterapp.shell.currentWidget;
   content.activeCellIndex = 0;
   content.widgets[0].model.sharedModel.setSource(source);
   await jupyterapp.commands.execute("notebook:run-cell");
 }"""
+_CLEAR = """async () => {
+  if (window.Jupyter) Jupyter.notebook.clear_all_output();
+  else await jupyterapp.commands.execute("notebook:clear-all-cell-outputs");
+}"""
+_FAILURE = '[data-mime-type="application/vnd.jupyter.error"], .output_error'
 
 
 class Notebook(Tab):
-    """A notebook in JupyterLab or Notebook 7 whose first cell shows what we ask for."""
+    """A notebook in JupyterLab or Notebook 6 or 7 whose first cell shows what we ask for."""
 
     def __init__(self, browser, address, **options):
         super().__init__(browser, **options)
@@ -203,9 +235,13 @@ class Notebook(Tab):
     def show(self, source):
         """Run `source` in the first cell."""
         self.page.evaluate(_SHOW, source)
-        failure = self.page.locator('[data-mime-type="application/vnd.jupyter.error"]')
+        failure = self.page.locator(_FAILURE)
         assert not failure.count(), failure.first.inner_text()
         self.page.locator(".cv").first.wait_for()
+
+    def clear(self):
+        """Remove the outputs. ipywidgets 7 logs an error if any anywidget is closed on show."""
+        self.page.evaluate(_CLEAR)
 
     def python(self, expression="None", code=""):
         """Run `code` in the kernel, and return `expression` through JSON."""
