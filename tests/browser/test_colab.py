@@ -61,3 +61,8 @@ def test_the_playground(colab):
     expect(page.locator(".cv-answer").last).to_contain_text("GME is shown at 3 σ up to about")
     page.get_by_label("Question").select_option("samples")
     expect(points(page, "samples of each entry").first).to_be_visible()
+    colab.page.evaluate("window.Jupyter?.notebook.get_cell(0).output_area.scroll_area()")
+    output = page.locator(".output, .jp-OutputArea").first
+    assert (
+        output.bounding_box()["height"] >= page.locator(".cv-stack").first.bounding_box()["height"]
+    )
