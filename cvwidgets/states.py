@@ -20,7 +20,7 @@ from .common.errors import InputError
 from .data import checks
 from .data.canonical import canonical
 from .data.conventions import Convention, from_canonical, outside_xp
-from .data.error_models import from_error_bars
+from .data.errors import from_error_bars
 from .data.measurement import Measurement, build, changed
 from .data.provenance import SIMULATED, Provenance
 from .data.transforms import mode_index, through_channel
@@ -131,6 +131,8 @@ def random(n: int = 4, db: float = 6.0, *, xp: bool = True, seed: Seed = None) -
 def mixture(states: Iterable[Measurement], weights: ArrayLike | None = None) -> Measurement:
     """The covariance matrix of a classical mixture of states with zero mean. It is not Gaussian."""
     parts = [_exact(state) for state in states]
+    if not all(part.complete for part in parts):
+        raise InputError("A mixture needs states with no entry missing.")
     if len({part.n for part in parts}) != 1:
         raise InputError("A mixture needs one or more states, all with the same number of modes.")
     shares = _each(1.0 if weights is None else weights, len(parts), "weights", 0, np.inf)
@@ -141,7 +143,9 @@ def mixture(states: Iterable[Measurement], weights: ArrayLike | None = None) -> 
     assumed = tuple(dict.fromkeys(name for part in parts for name in part.assumed))
     told = Provenance(f"a mixture of {len(parts)} states", assumed, notes)
     told = replace(told, noiseless=all(part.provenance.noiseless for part in parts))
-    return changed(parts[0], gamma=from_canonical(parts[0].convention, gamma), provenance=told)
+    return changed(
+        parts[0], gamma=from_canonical(parts[0].convention, gamma), errors=None, provenance=told
+    )
 
 
 def loss(state: Measurement, fraction: ArrayLike, modes: Modes = None) -> Measurement:
@@ -206,7 +210,7 @@ def simulate(
     """
     gamma, convention = _exact(state).gamma, state.convention
     if samples is not None and sigma is None:
-        variances = np.outer(np.diag(gamma), np.diag(gamma)) + gamma**2
+        variances = np.outer(np.diag(gamma), np.diag(gamma)) + np.nan_to_num(gamma) ** 2
         sigma = np.sqrt(variances / checks.whole(samples, "samples", 2))
     elif sigma is None or samples is not None:
         raise InputError("Give either sigma or samples, to say how large the errors are.")
@@ -217,7 +221,7 @@ def simulate(
     gamma = gamma + noisy * bool(noise)
     if not (xp and state.has_xp):
         measured = outside_xp(convention, state.n)
-        gamma, errors = gamma * measured, errors * measured
+        gamma, errors = np.where(measured, gamma, 0), errors * measured
     step = "a simulated measurement" if noise else "simulated error bars without noise"
     told = replace(state.provenance.then(step), notes=(SIMULATED,), repaired_from=())
     told = replace(told, noiseless=told.noiseless and not noise)

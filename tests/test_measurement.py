@@ -27,7 +27,7 @@ def changed(i, j, value, matrix=EYE):
 @pytest.mark.parametrize(
     "arguments, message",
     [
-        ({"gamma": changed(1, 2, np.nan)}, r"gamma\[1, 2\] \(x2, p1\) is nan"),
+        ({"gamma": changed(1, 2, np.nan)}, r"gamma\[1, 2\] \(x2, p1\) is nan: its mirror"),
         ({"gamma": changed(1, 2, np.inf), "ordering": "xpxp"}, r"\(p1, x2\) is inf"),
         ({"gamma": np.eye(3)}, "even size"),
         ({"gamma": np.ones((2, 4))}, "square"),
@@ -130,7 +130,7 @@ def test_select_and_relabel(four):
     for modes in ([0], [1, 1], ["z"], []):
         with pytest.raises(cv.InputError):
             four.select(modes)
-    with pytest.raises(cv.InputError, match="exact state"):
+    with pytest.raises(cv.InputError, match="not measured"):
         four.rotate(1)
 
 

@@ -53,7 +53,7 @@ def test_estimates_are_unbiased_and_sigma_is_their_scatter(make):
     assert pulls.mean(axis=0) == approx(0, abs=0.25)
     assert pulls.std(axis=0) == approx(1, abs=0.15)
     assert runs[0][0].has_xp == measured.all()
-    assert "correlated" in repr(cv.certify(runs[0][0], "1|2"))
+    assert "correlated" in repr(cv.certify(runs[0][0], "1|2", test="chi2"))
 
 
 def test_integer_records_do_not_overflow():

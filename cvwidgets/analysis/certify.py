@@ -20,8 +20,8 @@ from ..solver.chunks import check_storage
 from ..solver.tree import learn_trees
 from . import sizes
 from .arguments import checked_source, warn_unless
-from .consistency import check_experiment, warn_if_inconsistent
-from .examination import Examination, chosen_test, with_splits
+from .consistency import check_experiment, warn_if_inconsistent, with_splits
+from .examination import Examination, chosen_test
 from .given_witness import GivenWitness, WitnessLike
 from .recover import as_recovery
 from .scan import scan
@@ -138,7 +138,8 @@ def inseparable_if_exact(
 ) -> Inseparability:
     """The margin of every cut, or of every edge of a spanning tree, for data without error bars."""
     if listed:
-        return Inseparability(recovery, "exact", scan(recovery, executor=executor))
+        method = "eigenvector" if recovery.measurement.complete else "optimal"
+        return Inseparability(recovery, "exact", scan(recovery, method, executor=executor))
     trees = learn_trees([canonical(recovery.recovered)], executor)
     return Inseparability(recovery, "exact", trees=tuple(trees))
 

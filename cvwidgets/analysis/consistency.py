@@ -1,10 +1,14 @@
 """`consistency`: whether the experiment agrees with quantum mechanics and its own error bars."""
 
+from dataclasses import replace
+
 from ..common.errors import ConsistencyWarning, InputError, warn
-from ..common.progress import Progress, monitored
+from ..common.progress import Progress, monitored, report
 from ..data.measurement import Measurement
 from ..results.consistency import Consistency
 from ..results.recovery import Recovery
+from ..results.splits import Splits
+from ..solver.threads import single_blas_thread
 from .arguments import checked_source
 from .recover import recover
 
@@ -18,7 +22,8 @@ def consistency(
 
     s* is the least largest deviation of a physical matrix from the data (Shchukin and van Loock,
     Eq. 2), χ²_phys the least χ² of one, and m the number of independent entries with σ > 0. The
-    true matrix is physical, so both figures are at most those of the noise.
+    true matrix is physical, so both figures are at most those of the noise. For records, repeats
+    and correlated errors, the held-out test of the uncertainty relation decides instead.
 
     Examples
     --------
@@ -29,8 +34,18 @@ def consistency(
     """
     with monitored(progress):
         result = check_experiment(m, solver)
+        result = result if result.measurement.error_model.plain else with_splits(result)
     warn_if_inconsistent(result)
     return result
+
+
+def with_splits(check: Consistency, seed: int = 0) -> Consistency:
+    """The check of the experiment, with the held-out test of the uncertainty relation added."""
+    report("Checking the calibration")
+    check = replace(check, held_out=Splits(check.measurement, seed))
+    with single_blas_thread():
+        check.consistent  # noqa: B018 - computed here, where progress is reported
+    return check
 
 
 def warn_if_inconsistent(check: Consistency | None) -> None:

@@ -2,16 +2,13 @@
 
 import math
 from concurrent.futures import Executor
-from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
-
-import numpy as np
 
 from ..common.errors import LimitError
 from ..common.progress import report
 from ..data import checks
-from ..data.canonical import CanonicalData, canonical
+from ..data.canonical import CanonicalData, canonical, for_learning, whole
 from ..data.conventions import from_canonical, from_xxpp
 from ..data.cuts import CutList, count_cuts
 from ..data.measurement import Measurement
@@ -26,7 +23,7 @@ from ..results.certificates import Certificates, holm_corrections
 from ..results.claims import Claim, Entangled
 from ..results.consistency import Consistency
 from ..results.inseparability import Inseparability
-from ..results.splits import Splits
+from ..results.splits import factor_witnesses
 from ..solver import learning
 from ..solver.chunks import check_storage
 from ..solver.separation import Optimum, for_each_cut, optimum
@@ -44,15 +41,6 @@ def chosen_test(m: Measurement, test: str) -> str:
     if checks.choice(test, "test", TEST_CHOICES) != "auto":
         return test
     return "chi2" if m.error_model.plain and m.n <= sizes.AUTO_CHI2_MODES else "held_out"
-
-
-def with_splits(check: Consistency, seed: int = 0) -> Consistency:
-    """The check of the experiment, with the held-out test of the uncertainty relation added."""
-    report("Checking the calibration")
-    check = replace(check, held_out=Splits(check.measurement, seed))
-    with single_blas_thread():
-        check.consistent  # noqa: B018 - computed here, where progress is reported
-    return check
 
 
 class Examination:
@@ -127,7 +115,9 @@ class Examination:
                 "spanning tree: the result of cv.certify(model, 'inseparable')."
             )
         parts = (
-            self._denoised if self._test == "held_out" else [learning.denoised(canonical(self._m))]
+            self._denoised
+            if self._test == "held_out"
+            else [learning.denoised(for_learning(whole(self._m)))]
         )
         return Inseparability(
             self._check, self._test, trees=tuple(learn_trees(parts, self._executor))
@@ -139,9 +129,7 @@ class Examination:
 
     @cached_property
     def _denoised(self) -> list[CanonicalData]:
-        return learning.denoise_all(
-            [CanonicalData(part.gamma, part.errors.sigma) for part in self._check.splits.learning]
-        )
+        return learning.denoise_all([for_learning(part) for part in self._check.splits.learning])
 
     def _chi2(self, claim: Claim, found: Optimum) -> Certificate:
         convention = self._m.convention
@@ -154,7 +142,7 @@ class Examination:
         return FixedCertificate(**self._fields(claim, witness.against(claim), "none"))
 
     def _held_out(self, claim: Claim, factors: Array) -> HeldOutCertificate:
-        Z = np.einsum("kia,kja->ij", factors, factors, optimize=True) / len(factors)
+        Z = factor_witnesses(self._m, factors).mean(axis=0)
         solver = "picos" if self._solver == "picos" else "fast"
         return HeldOutCertificate(**self._fields(claim, Z, solver), factors=frozen(factors))
 

@@ -37,6 +37,7 @@ def recover(
 
     γ° is the measured matrix, σ holds its error bars, and γ is physical if it obeys the uncertainty
     relation γ + (i/2)J ⪰ 0 (Eq. 1). χ² is the sum of ((γij − γ°ij)/σij)² over i ≤ j.
+    Entries that were not measured are free, and are filled in.
 
     Parameters
     ----------
@@ -63,7 +64,7 @@ def recover(
     checks.choice(method, "method", METHODS)
     checks.choice(solver, "solver", SOLVERS)
     weighted = bool(weighted) and m.sigma is not None
-    if m.is_physical:
+    if m.is_physical and not np.isnan(m.gamma).any():
         zero = frozen(np.zeros_like(m.gamma))
         figures = 0.0, 0.0, 0.0, 0.0
         return Recovery(m, method, weighted, m.gamma, *figures, m.gamma, "none", 0, zero, zero)
@@ -75,7 +76,7 @@ def recover(
                 "the shift moves every diagonal entry, but this one is fixed. Use another method."
             )
             checks.refuse(np.diag(np.diag(m.sigma) == 0), m.sigma, "sigma", m.quadratures, reason)
-        return assemble(shifted(data))
+        return assemble(shifted(data, solver))
     if (blame := blame_fixed_modes(data)) is not None:
         _refuse_fixed_entries(m, blame)
     with monitored(progress):
@@ -101,7 +102,9 @@ def _warm_start(start: Recovery | None) -> Fit | None:
     if not isinstance(start, Recovery) or start.method != "minimax" or not start.s:
         return None
     m = start.measurement
-    return Fit(to_canonical(m.convention, start.minimax_gamma - m.gamma), start.s_dual)
+    return Fit(
+        to_canonical(m.convention, start.minimax_gamma - np.nan_to_num(m.gamma)), start.s_dual
+    )
 
 
 def _assemble(
@@ -109,7 +112,7 @@ def _assemble(
 ) -> Recovery:
     """Every figure is taken from the arrays as the user gets them."""
     minimax_gamma, gamma = (
-        frozen(m.gamma + from_canonical(m.convention, fit.change))
+        frozen(np.nan_to_num(m.gamma) + from_canonical(m.convention, fit.change))
         for fit in (fits.minimax, fits.final)
     )
     s = float(np.abs(deviations(m, minimax_gamma, weighted)).max())
@@ -130,6 +133,8 @@ def _assemble(
 
 
 def _gap(result: Recovery) -> float:
+    if not result.s:
+        return 0.0
     s_gap = 1 - result.s_lower / result.s if result.method == "minimax" else 0
     return 100 * s_gap + 1 - result.chi2_lower / result.chi2
 

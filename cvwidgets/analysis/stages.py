@@ -19,7 +19,8 @@ from ..results.recovery import Recovery
 from ..results.scan import Scan
 from ..solver.attempts import SOLVERS
 from .certify import inseparable_if_exact
-from .examination import TEST_CHOICES, Examination, chosen_test, with_splits
+from .consistency import with_splits
+from .examination import TEST_CHOICES, Examination, chosen_test
 from .gme import gme
 from .recover import recover
 from .scan import METHODS, scan
@@ -172,7 +173,7 @@ class Workbook:
         elif has_tree(m, settings):
             work = partial(inseparable_if_exact, recovery, False, self._executor)
             steps.append(_Step(("inseparability", name), work))
-        method = settings.witnesses
+        method = scan_method(m, settings)
         shown = chosen if method == "optimal" else first.scan.cuts
         if method == "optimal":
             steps.append(
@@ -207,6 +208,15 @@ class Workbook:
             found = scan(recovery, method, cuts, solver=self._solver, executor=self._executor)
             self._done[key] = found
         return self._done[key]
+
+
+def scan_method(m: Measurement, settings: Settings) -> str:
+    """The kind of witness that the scan ends with.
+
+    Without error bars, claims rest on the scan. With gaps, only optimal witnesses make good ones.
+    """
+    needed = not m.dof and not m.complete and m.n <= LISTED_CUTS_MODES
+    return "optimal" if needed else settings.witnesses
 
 
 def has_tree(m: Measurement, settings: Settings) -> bool:

@@ -20,8 +20,8 @@ from ..solver.separation import optimum
 from ..theory.matrices import frozen
 from .arguments import require_measurement, warn_unless
 from .certify import INSEPARABLE, inseparable_if_exact
-from .consistency import check_experiment
-from .examination import Examination, chosen_test, with_splits
+from .consistency import check_experiment, with_splits
+from .examination import Examination, chosen_test
 from .recover import recover
 from .sizes import LISTED_CUTS_MODES
 

@@ -7,6 +7,7 @@ from .errors import LimitError
 MODES = 512
 SAMPLES = 100_000_000
 ARRAY_VALUES = 500_000_000
+ERROR_MODEL_VALUES = 50_000_000
 TEXT_BYTES = 64 * 2**20
 TEXT_LINES = 200_000
 # The rows or columns of one matrix in a file, with room for its headers.

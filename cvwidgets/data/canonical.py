@@ -1,7 +1,7 @@
 """A matrix and its error bars in the canonical convention, as the solvers take them."""
 
-from dataclasses import dataclass
-from functools import cached_property, partial
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,8 +10,8 @@ from ..common.caching import once_per_object
 from ..theory.bounds import figures, witness_error
 from ..theory.matrices import Array, quotient
 from ..theory.symplectic import commutator, is_xp_free, without_xp
-from .conventions import to_canonical
-from .error_models import ErrorModel, Part
+from .conventions import to_canonical, variance_unit, xxpp_rows
+from .errors import ErrorModel, Part
 
 if TYPE_CHECKING:
     from .measurement import Measurement
@@ -19,10 +19,28 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class CanonicalData:
-    """γ and σ in xxpp ordering with vacuum variance ½. σ is None without error bars."""
+    """γ and σ in xxpp ordering with vacuum variance ½. σ is None without error bars.
+
+    Attributes
+    ----------
+    gaps : boolean array or None
+        The entries that were not measured. γ holds 0 or a completion there, and σ holds 0.
+    metric : array or None
+        Only for learning a witness: A, if its variance is about 2·Tr AZAZ, whatever σ says.
+    """
 
     gamma: Array
     sigma: Array | None
+    gaps: Array | None = None
+    metric: Array | None = None
+
+    @cached_property
+    def free(self) -> Array | None:
+        """The gaps that a solver must fill. An xp block that is all gaps or zeros stays zero."""
+        if self.gaps is None:
+            return None
+        free = without_xp(self.gaps) if self.xp_free else self.gaps
+        return free if free.any() else None
 
     @property
     def n(self) -> int:
@@ -50,23 +68,44 @@ class CanonicalData:
 
     @cached_property
     def scale(self) -> Array:
-        """The unit in which each entry may move: σ, or 1 without it, and 0 where it is fixed."""
+        """The unit in which each entry moves: σ, or 1 without it, and 0 if fixed or free."""
         scale = np.ones_like(self.gamma) if self.sigma is None else self.sigma
+        scale = scale if self.free is None else scale * ~self.free
         return without_xp(scale) if self.xp_free else scale
 
     @cached_property
-    def row_weights(self) -> Array:
-        """A weight for each row and column that evens out the errors."""
+    def frame(self) -> Array:
+        """T such that the errors of TγTᵀ are about equal, and about 1."""
+        if self.metric is not None:
+            return np.linalg.inv(np.linalg.cholesky(self.metric))
         squares = self.scale**2
         typical = np.sqrt(squares.sum(axis=1) / np.maximum(np.count_nonzero(squares, axis=1), 1))
-        return np.where(typical > 0, typical, typical[typical > 0].min()) ** -0.5
+        return np.diag(np.where(typical > 0, typical, typical[typical > 0].min()) ** -0.5)
+
+    @cached_property
+    def framed_errors(self) -> Array:
+        """The errors of TγTᵀ: 0 for a fixed entry, and infinite for a free one."""
+        if self.metric is not None:
+            return (
+                without_xp(np.ones_like(self.gamma)) if self.xp_free else np.ones_like(self.gamma)
+            )
+        errors = self.frame @ self.scale @ self.frame
+        return errors if self.free is None else np.where(self.free, np.inf, errors)
+
+    def framed(self, matrix: Array) -> Array:
+        """T·matrix·Tᵀ, for a matrix or a stack."""
+        if self.metric is None:
+            return matrix * np.outer(*[np.diag(self.frame)] * 2)
+        return self.frame @ matrix @ self.frame.T
 
     def counted_once(self) -> "CanonicalData":
         """With σ̂ for σ: γij and γji are one measurement, so sums over all pairs give χ²."""
-        return CanonicalData(self.gamma, self.scale * np.where(np.eye(2 * self.n), 1, np.sqrt(2)))
+        return replace(self, sigma=self.scale * np.where(np.eye(2 * self.n), 1, np.sqrt(2)))
 
     def witness_error(self, Z: Array) -> float:
-        """σ(Z) = √Σ σij² Zij²."""
+        """σ(Z) = √Σ σij² Zij², or what the metric says."""
+        if self.metric is not None:
+            return float(np.sqrt(2 * max(np.vdot(self.metric @ Z, Z @ self.metric), 0)))
         return witness_error(Z, self.scale)
 
     def figures(self, Z: Array, B: Array | float) -> tuple[Array, Array]:
@@ -76,7 +115,7 @@ class CanonicalData:
 
     def steps(self, change: Array) -> Array:
         """A change of γ in units of `scale`. It is infinite where a fixed entry moves."""
-        return quotient(change, self.scale)
+        return quotient(change if self.free is None else change * ~self.free, self.scale)
 
     def chi2(self, change: Array) -> float:
         """The χ² of a change of γ, over independent entries."""
@@ -86,16 +125,34 @@ class CanonicalData:
 @once_per_object
 def canonical_errors(m: "Measurement") -> ErrorModel:
     """The error model of a measurement in the canonical convention."""
-    return m.error_model.rearranged(partial(to_canonical, m.convention))
+    return m.error_model.rearranged(xxpp_rows(m.convention, m.n), 1 / variance_unit(m.convention))
 
 
 @once_per_object
 def canonical(m: "Measurement") -> CanonicalData:
     """A measurement in the canonical convention."""
     sigma = canonical_errors(m).sigma if m.dof else None
-    return CanonicalData(to_canonical(m.convention, m.gamma), sigma)
+    gamma = to_canonical(m.convention, np.nan_to_num(m.gamma))
+    return CanonicalData(gamma, sigma, _gaps(canonical_errors(m)))
 
 
 def whole(m: "Measurement") -> Part:
     """All of the data with their error model, in the canonical convention."""
     return Part(canonical(m).gamma, canonical_errors(m))
+
+
+def for_learning(part: Part) -> CanonicalData:
+    """A part of the data, with its errors in the form that suits the search for a witness."""
+    errors = part.errors.for_learning()
+    data = CanonicalData(part.gamma, errors.sigma, _gaps(errors))
+    # A frame that mixes entries would mix the gaps into all of them.
+    metric = errors.metric(part.gamma) if data.free is None else None
+    if metric is None and not data.scale.any():
+        return replace(data, sigma=0.02 * np.sqrt(np.abs(np.outer(*[np.diag(part.gamma)] * 2))))
+    return replace(
+        data, metric=without_xp(metric) if metric is not None and data.xp_free else metric
+    )
+
+
+def _gaps(errors: ErrorModel) -> Array | None:
+    return None if errors.measured.all() else ~errors.measured

@@ -10,7 +10,7 @@ from ..common.errors import InputError
 from ..theory.matrices import Array, direct_sum, frozen
 from . import checks
 from .conventions import Convention, outside_xp, row_names
-from .error_models import ErrorModel, from_error_bars
+from .errors import ErrorModel, from_error_bars
 from .provenance import Provenance
 
 
@@ -22,24 +22,37 @@ def checked_fields(
     has_xp: bool = True,
     provenance: Provenance | None = None,
 ) -> dict[str, Any]:
-    """The fields by name. `has_xp` matters only where neither γ nor the errors settle it."""
+    """The fields by name. `has_xp` matters only where neither γ nor the errors settle it.
+
+    An entry was not measured if it is NaN, or if its σ is infinite. With a whole error model, the
+    model says which, and γ may hold a completion there.
+    """
     matrix = checks.covariance(gamma, "gamma")
     n = len(matrix) // 2
-    rows, xp = row_names(convention, n), ~outside_xp(convention, n)
-    checks.finite(matrix, "gamma", rows, convention.vacuum)
-    model = errors if isinstance(errors, ErrorModel) else None
-    given = errors.sigma if isinstance(errors, ErrorModel) else errors
-    sigma = None
-    if given is not None:
-        sigma = checks.error_bars(given, matrix, "sigma")
-        if not has_xp and np.ndim(given) == 0:
+    rows, xp, gaps = row_names(convention, n), ~outside_xp(convention, n), np.isnan(matrix)
+    if isinstance(errors, ErrorModel):
+        model = errors
+        if model.measured.shape != matrix.shape:
+            raise InputError("The error model is for another number of modes.")
+        checks.refuse(gaps & model.measured, matrix, "gamma", rows, "it must be a finite number.")
+        _check_gaps(~model.measured, matrix, rows)
+    else:
+        sigma = None if errors is None else checks.error_bars(errors, matrix, "sigma")
+        if sigma is not None and not has_xp and np.ndim(errors) == 0:  # type: ignore[arg-type]
             sigma[xp] = 0
-        sigma = checks.deviations(sigma, rows, convention.vacuum)
-        has_xp = bool(sigma[xp].any())
-    matrix = checks.symmetric(matrix, sigma, "gamma", rows)
-    measured = ~xp | bool(has_xp or matrix[xp].any())
-    if model is None or not np.array_equal(model.measured, measured):
-        model = from_error_bars(sigma, measured)
+        gaps = gaps if sigma is None else gaps | np.isposinf(sigma)
+        _check_gaps(gaps, matrix, rows)
+        values = np.where(gaps, 0, matrix)
+        if sigma is not None:
+            sigma = checks.deviations(np.where(gaps, 0, sigma), rows, convention.vacuum)
+            has_xp = bool(sigma[xp].any())
+        has_xp = bool(has_xp or values[xp].any()) and not gaps[xp].all()
+        model = from_error_bars(sigma, ~gaps & (~xp | has_xp))
+    values = np.where(gaps, 0, matrix)
+    checks.finite(values, "gamma", rows, convention.vacuum)
+    values = checks.symmetric(values, model.sigma, "gamma", rows)
+    # An xp block that was not measured at all is written as zeros.
+    matrix = np.where(gaps & (~xp | model.measured[xp].any()), np.nan, values)
     return {
         "gamma": frozen(matrix),
         "error_model": model,
@@ -47,6 +60,15 @@ def checked_fields(
         "labels": checks.mode_labels(labels, n),
         "provenance": provenance or Provenance(),
     }
+
+
+def _check_gaps(gaps: Array, matrix: Array, rows: list[str]) -> None:
+    reason = "every variance must be measured. Leave the mode out, or give it a wide error bar."
+    checks.refuse(gaps & np.eye(len(gaps), dtype=bool), matrix, "gamma", rows, reason)
+    reason = (
+        "its mirror entry has a value. Mark both as not measured (NaN, or σ = inf), or neither."
+    )
+    checks.refuse(gaps & ~gaps.T, matrix, "gamma", rows, reason)
 
 
 def join_blocks(

@@ -3,13 +3,25 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ..common.summary import Summary, plural
 from . import checks
+from .conventions import outside_xp
+from .errors import CalibratedErrors
 from .suspicions import convention_warnings
 
 if TYPE_CHECKING:
     from .measurement import Measurement
 
+ZERO_ENTRIES = (
+    "Some entries off the diagonal are 0 ± 0 among measured ones, and so count as exactly zero. If "
+    "they were not measured, make them NaN: a false zero can fake entanglement."
+)
+_CORRELATED = (
+    "Here σ is estimated from the data, and entries from the same samples have correlated errors. "
+    "The χ² test ignores both, and can then give false claims; the held-out test does not."
+)
 REPAIRED = (
     "This matrix was repaired by a recovery, and is not what was measured. Its error bars no "
     "longer describe it, so a significance from it can be too high. Certify the measured matrix."
@@ -20,11 +32,17 @@ _IF_EXACT = (
 )
 
 
-def assumptions(m: "Measurement") -> str:
+def assumptions(m: "Measurement", test: str | None = None) -> str:
     """What every claim on these data takes for granted."""
     if not m.dof:
         return _IF_EXACT
-    return f"Assumes {m.error_model.assumption}, and the stated ordering and vacuum variance."
+    errors = m.error_model.for_chi2() if test == "chi2" else m.error_model
+    text = f"Assumes {errors.assumption}, and the stated ordering and vacuum variance."
+    return (
+        text
+        if errors is m.error_model or errors.assumption == m.error_model.assumption
+        else f"{text} {_CORRELATED}"
+    )
 
 
 def convention_text(m: "Measurement") -> str:
@@ -42,11 +60,30 @@ def mode_names(m: "Measurement") -> str:
 
 def doubts(m: "Measurement") -> tuple[str, ...]:
     """Signs of a wrong convention, a convention that nobody stated, and a repair."""
-    found = list(convention_warnings(m))
+    found = [*convention_warnings(m), *m.provenance.cautions, *[ZERO_ENTRIES] * _has_false_zeros(m)]
     if m.assumed:
         unstated = f"The data do not state their {' or '.join(m.assumed)}"
         found.append(f"{unstated}. Every figure rests on reading them as {m.convention}.")
     return (*found, *[REPAIRED] * (m.provenance.repaired and m.dof > 0))
+
+
+def _has_false_zeros(m: "Measurement") -> bool:
+    own = m.error_model
+    sigma = (own.statistical if isinstance(own, CalibratedErrors) else own).sigma
+    off_diagonal = m.measured & ~np.eye(2 * m.n, dtype=bool)
+    if sigma is None or not (sigma[off_diagonal] > 0).any():
+        return False
+    return bool((off_diagonal & (sigma == 0) & (m.gamma == 0)).any())
+
+
+def gaps_text(m: "Measurement") -> str:
+    """What was not measured, if anything."""
+    outside = outside_xp(m.convention, m.n) | m.has_xp
+    count = int(np.triu(~m.measured & outside).sum())
+    parts = ["xp block"] * (not m.has_xp) + [
+        f"{count:,} {'entry' if count == 1 else 'entries'}"
+    ] * (count > 0)
+    return " and ".join(parts) + " not measured" if parts else ""
 
 
 def data_facts(m: "Measurement") -> dict[str, str]:
@@ -71,8 +108,9 @@ def describe(m: "Measurement") -> Summary:
     state = "physical" if m.is_physical else "unphysical"
     facts = {
         "xp block": "given" if m.has_xp else "not measured",
+        **({} if m.complete else {"gaps": gaps_text(m)}),
         "error bars": f"on {m.dof:,} independent entries" if m.dof else "none",
         "physicality": f"{m.physicality:.3g} ({state})",
-        "least symplectic eigenvalue": f"{m.symplectic_spectrum[0]:.5g}",
+        "least symplectic eigenvalue": f"{m.symplectic_spectrum[0]:.5g}".replace("nan", "unknown"),
     }
     return summary_on(m, f"Measurement of {plural(m.n, 'mode')}", facts)

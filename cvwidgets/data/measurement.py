@@ -8,17 +8,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..common.errors import ConventionWarning, DataWarning, warn
+from ..common.errors import ConventionWarning, DataWarning, InputError, warn
+from ..common.progress import Progress, monitored
 from ..common.summary import Summarised, Summary
+from ..theory.gaps import lowest_where_known
 from ..theory.matrices import Array, frozen, lowest_eigenvalue, rounding
+from ..theory.phases import aligning_angles
 from ..theory.symplectic import spectrum
-from . import checks, samples, transforms
+from . import checks, repeats, samples, transforms, uncertainty
 from .alignment import XXPP, Aligned, DefaultOrdering, align_arrays, align_blocks
 from .canonical import canonical
 from .construction import checked_fields
-from .conventions import Convention, row_names, to_xxpp, variance_unit
-from .description import describe, doubts
-from .error_models import ErrorModel
+from .conventions import Convention, outside_xp, row_names, to_xxpp, variance_unit
+from .description import ZERO_ENTRIES, describe, doubts
+from .errors import ErrorModel
+from .errors.base import same_model
 from .headers import quoted
 from .labelled import labelled
 from .provenance import Provenance
@@ -33,21 +37,28 @@ class Measurement(Summarised):
     ----------
     gamma : array, shape (2n, 2n)
         The symmetrised covariance matrix of the quadratures. The labels of a DataFrame, such as
-        x1 p1 x2 p2, give the ordering and the modes, and σ is matched to γ by label.
+        x1 p1 x2 p2, give the ordering and the modes, and σ is matched to γ by label. NaN in both
+        mirror entries marks an entry that was not measured.
     sigma : array of shape (2n, 2n) or float, optional
         The standard deviation of each entry. An entry with σ = 0 is held fixed. If the xp blocks
-        of γ and σ are both zero, that block counts as not measured.
+        of γ and σ are both zero, that block counts as not measured, and so does an entry with
+        σ = ∞.
     ordering : {"xxpp", "xpxp"}
         If left out, that of the labels, or else xxpp. It is an error to contradict the labels.
     vacuum : float
         The variance of one quadrature of the vacuum, in the units of `gamma`.
     labels : list of str, optional
         A name for each mode. Cuts always use the numbers 1 to n.
+    error_covariance : array, optional
+        In the place of `sigma`: the covariance between the errors of the entries. Its shape is
+        (2n, 2n, 2n, 2n), or (m, m) over the m entries on and above the diagonal, row by row.
 
     Attributes
     ----------
     gamma, sigma : arrays of shape (2n, 2n)
-        Read-only, in the convention given. `sigma` is None without error bars.
+        Read-only, in the convention given. `sigma` is None without error bars. Entries that were
+        not measured are NaN and ∞, except that a wholly unmeasured xp block is 0 in both.
+    measured : boolean array, shape (2n, 2n)
     convention : Convention
     labels : tuple of str
     error_model : ErrorModel
@@ -75,8 +86,17 @@ class Measurement(Summarised):
         ordering: str = XXPP,
         vacuum: float = 0.5,
         labels: Iterable[str] | None = None,
+        *,
+        error_covariance: ArrayLike | None = None,
     ) -> None:
-        vars(self).update(vars(_from_aligned(align_arrays(gamma, sigma), ordering, vacuum, labels)))
+        data, errors = align_arrays(gamma, sigma), None
+        if error_covariance is not None:
+            if sigma is not None or data.irregular:
+                raise InputError(
+                    "error_covariance replaces sigma, and needs γ in xxpp or xpxp order."
+                )
+            errors = uncertainty.from_entry_covariance(error_covariance, ~np.isnan(data.gamma))
+        vars(self).update(vars(_from_aligned(data, ordering, vacuum, labels, errors=errors)))
 
     @classmethod
     def from_blocks(
@@ -112,9 +132,14 @@ class Measurement(Summarised):
         ordering: str = XXPP,
         vacuum: float = 0.5,
         labels: Iterable[str] | None = None,
+        gain: ArrayLike | None = None,
+        progress: Progress = True,
     ) -> "Measurement":
-        """Estimate γ and σ from quadrature records, one row for each sample.
+        """Estimate γ and its errors from quadrature records, one row for each sample.
 
+            γ = (sample covariance)/gain − added_noise
+
+        The errors come from the scatter between blocks of the record, so it may be oversampled.
         Columns with labels are matched by label, in the signal and the vacuum record alike.
 
         Parameters
@@ -125,14 +150,21 @@ class Measurement(Summarised):
             A joint record of both quadratures.
         added_noise : float or one for each mode
             The variance that the detector adds to each quadrature, in the units of `vacuum`; it
-            is subtracted and taken as exact. Required with `iq`: ideal heterodyne adds `vacuum`.
+            is subtracted. Required with `iq`: ideal heterodyne adds `vacuum`. State its error with
+            `with_uncertainty`.
+        gain : float or one for each mode, optional
+            The power gain, in the squared units of the record for each unit of `vacuum`.
         vacuum_record : array, or a pair of arrays for x and p
-            The same record with vacuum at the input. Each channel is scaled so that it reads
-            `vacuum + added_noise` there, and the error of that scale goes into σ.
+            The same record with vacuum at the input, as with the pump off. Without `gain`, each
+            channel is scaled so that it reads `vacuum + added_noise` there. With `gain`, it gives
+            the added noise. Either way, its own error counts.
+        progress : bool or callable(label, done, total)
         """
-        data = samples.estimate(x, p, iq, added_noise, vacuum_record, ordering, vacuum)
-        told = Provenance("quadrature records", notes=(samples.CORRELATED,))
-        return _from_aligned(data, ordering, vacuum, labels, told)
+        detector = samples.Detector(added_noise, gain, vacuum_record)
+        with monitored(progress):
+            data, errors, cautions = samples.estimate(x, p, iq, detector, ordering, vacuum)
+        told = _cautioned("quadrature records", cautions)
+        return _from_aligned(data, ordering, vacuum, labels, told, errors=errors)
 
     @classmethod
     def from_repeats(
@@ -142,12 +174,10 @@ class Measurement(Summarised):
         vacuum: float = 0.5,
         labels: Iterable[str] | None = None,
     ) -> "Measurement":
-        """The mean of k ≥ 4 repeated matrices, shape (k, 2n, 2n), with its standard error as σ."""
-        data, cautions = samples.average(stack)
-        for message in cautions:
-            warn(message, DataWarning)
-        told = Provenance("the mean of repeated matrices", notes=(samples.CORRELATED, *cautions))
-        return _from_aligned(data, ordering, vacuum, labels, told)
+        """The mean of k ≥ 4 matrices, shape (k, 2n, 2n), with their scatter as its error."""
+        data, errors, cautions = repeats.average(stack, ordering)
+        told = _cautioned("the mean of repeated matrices", cautions)
+        return _from_aligned(data, ordering, vacuum, labels, told, errors=errors)
 
     @classmethod
     def from_convention(
@@ -181,15 +211,32 @@ class Measurement(Summarised):
         """The name of each row of `gamma`: x1, p1 …"""
         return row_names(self.convention, self.n)
 
-    @property
+    @cached_property
     def sigma(self) -> Array | None:
         """The standard deviation of each entry, or None without error bars."""
-        return self.error_model.sigma
+        sigma = self.error_model.sigma
+        return (
+            sigma if sigma is None or self.complete else frozen(np.where(self._gaps, np.inf, sigma))
+        )
+
+    @property
+    def measured(self) -> Array:
+        """Which entries were measured."""
+        return self.error_model.measured
 
     @property
     def has_xp(self) -> bool:
-        """False if the xp block was not measured."""
-        return bool(self.error_model.measured.all())
+        """False if no entry of the xp block was measured."""
+        return bool(self.measured[~outside_xp(self.convention, self.n)].any())
+
+    @property
+    def complete(self) -> bool:
+        """Whether every entry was measured, apart from a wholly unmeasured xp block."""
+        return not self._gaps.any()
+
+    @cached_property
+    def _gaps(self) -> Array:
+        return ~self.measured & (outside_xp(self.convention, self.n) | self.has_xp)
 
     @cached_property
     def dof(self) -> int:
@@ -218,13 +265,20 @@ class Measurement(Summarised):
 
     @cached_property
     def physicality(self) -> float:
-        """The lowest eigenvalue of γ + i·vacuum·J, in the units of γ. Negative is unphysical."""
-        return lowest_eigenvalue(canonical(self).H) * variance_unit(self.convention)
+        """The lowest eigenvalue of γ + i·vacuum·J, in the units of γ. Negative is unphysical.
+
+        Where entries are NaN, it is that of the blocks without any. `recover` then settles whether
+        a physical completion exists.
+        """
+        data = canonical(self)
+        if data.free is not None and np.isnan(self.gamma).any():
+            return lowest_where_known(data.H, data.free) * variance_unit(self.convention)
+        return lowest_eigenvalue(data.H) * variance_unit(self.convention)
 
     @property
     def tolerance(self) -> float:
         """How far below zero rounding may put `physicality`: 10⁻¹² of the largest entry."""
-        return rounding(self.gamma)
+        return rounding(np.nan_to_num(self.gamma))
 
     @property
     def is_physical(self) -> bool:
@@ -235,8 +289,11 @@ class Measurement(Summarised):
     def symplectic_spectrum(self) -> Array:
         """The n symplectic eigenvalues, ascending. A physical state has none below `vacuum`.
 
-        They are defined for positive matrices; a negative eigenvalue of γ counts as 0.
+        They are defined for positive matrices; a negative eigenvalue of γ counts as 0. They are
+        NaN if any entry is.
         """
+        if np.isnan(self.gamma).any():
+            return frozen(np.full(self.n, np.nan))
         return frozen(spectrum(to_xxpp(self.convention, self.gamma)))
 
     def to(self, convention: str | Convention) -> "Measurement":
@@ -252,8 +309,60 @@ class Measurement(Summarised):
         return changed(self, labels=labels)
 
     def rotate(self, angles: ArrayLike) -> "Measurement":
-        """Turn the phase of each mode of an exact state by its angle, in radians."""
+        """Turn the phase of each mode by its angle, in radians. The errors are carried along."""
         return changed(self, **transforms.rotated(self, angles))
+
+    def change_basis(self, U: ArrayLike, labels: Iterable[str] | None = None) -> "Measurement":
+        """The data in the modes b_k = Σ_j U[k, j]·a_j, with the errors carried along.
+
+        U has orthonormal rows, one for each new mode. Entanglement depends on the basis, so a claim
+        on the result is about the new modes. Choose U without looking at these data.
+        """
+        return changed(self, **transforms.in_basis(self, U, labels))
+
+    def aligned(self) -> "Measurement":
+        """Turned by the local phases that best empty the xp block. `source` gives the angles."""
+        return self.rotate(aligning_angles(canonical(self).gamma)) if self.has_xp else self
+
+    def with_uncertainty(
+        self,
+        vacuum: ArrayLike | None = None,
+        gain: ArrayLike | None = None,
+        added_noise: ArrayLike | None = None,
+        *,
+        covariance: ArrayLike | None = None,
+        subtracted_noise: ArrayLike | None = None,
+    ) -> "Measurement":
+        """The same data with errors of the calibration, which all samples share.
+
+        Each is a standard error. One number is common to all modes, and a list has an independent
+        one for each mode. They add to any that the data have already.
+
+        Parameters
+        ----------
+        vacuum : float or list
+            Of the vacuum variance, relative to it. It moves γ along γ.
+        gain : float or list
+            Of the power gain, relative to it. It moves a mode's rows and columns of γ, together
+            with the detector's noise that was subtracted there.
+        added_noise : float or list
+            Of that noise, as a variance in the units of γ. It moves the diagonal.
+        covariance : array, optional
+            Between the errors of the stated values, as a fit gives it, in the order vacuum, gain,
+            added_noise. On its own it has rows for all three or for the last two: one each, or one
+            for each mode.
+        subtracted_noise : float or list, optional
+            The detector's noise, if you subtracted it yourself. `from_samples` remembers its own.
+
+        Examples
+        --------
+        >>> m = Measurement([[0.6, 0.0], [0.0, 0.6]], 0.03).with_uncertainty(added_noise=0.04)
+        >>> m.sigma[0].round(3)
+        array([0.05, 0.03])
+        """
+        stated = dict(zip(uncertainty.KINDS, (vacuum, gain, added_noise), strict=True))
+        errors, words = uncertainty.calibrated(self, stated, covariance, subtracted_noise)
+        return changed(self, errors=errors, provenance=self.provenance.then(words))
 
     def summary(self) -> Summary:
         return describe(self)
@@ -280,6 +389,7 @@ def _from_aligned(
     labels: Iterable[str] | None,
     provenance: Provenance | None = None,
     has_xp: bool = True,
+    errors: ErrorModel | None = None,
 ) -> Measurement:
     """What every public constructor ends with: hold the call to the labels, build, and warn."""
     convention = Convention(data.settled_ordering(ordering), vacuum)
@@ -291,7 +401,15 @@ def _from_aligned(
             ConventionWarning,
         )
     labels = data.settled_labels(labels)
-    return warn_of_convention(build(data.gamma, data.sigma, convention, labels, has_xp, provenance))
+    return warn_of_convention(
+        build(data.gamma, errors or data.sigma, convention, labels, has_xp, provenance)
+    )
+
+
+def _cautioned(origin: str, cautions: list[str]) -> Provenance:
+    for message in cautions:
+        warn(message, DataWarning)
+    return Provenance(origin, cautions=tuple(cautions))
 
 
 def changed(m: Measurement, **changes: Any) -> Measurement:
@@ -302,9 +420,11 @@ def changed(m: Measurement, **changes: Any) -> Measurement:
 
 
 def warn_of_convention(m: Measurement) -> Measurement:
-    """Warn if the data look as if written in another convention, and hand them back."""
+    """Warn if the data look as if in another convention or have false zeros, and hand them back."""
     for message in convention_warnings(m):
         warn(message, ConventionWarning)
+    if ZERO_ENTRIES in m.warnings:
+        warn(ZERO_ENTRIES, DataWarning)
     return m
 
 
@@ -312,11 +432,9 @@ def same_data(first: Measurement, second: Measurement) -> bool:
     """Whether two measurements have the same numbers, errors and convention."""
     if first is second:
         return True
-    a, b = first.error_model, second.error_model
-    same_errors = type(a) is type(b) and all(
-        map(np.array_equal, vars(a).values(), vars(b).values())
+    same_matrix = np.array_equal(first.gamma, second.gamma, equal_nan=True)
+    return (
+        same_matrix
+        and first.convention == second.convention
+        and same_model(first.error_model, second.error_model)
     )
-    same_matrix = first.convention == second.convention and np.array_equal(
-        first.gamma, second.gamma
-    )
-    return same_errors and same_matrix

@@ -18,7 +18,8 @@ class Mixture:
     Component k is a physical matrix with no correlations between the groups of `partitions[k]`
     (which gives the group of each mode). With error bars, γ + `change` ⪰ Σ `weights`·`components`,
     so γ + `change` is separable, or biseparable, and no witness has s₀ above the size of `change`.
-    Without them `change` is None, and the least t with tγ ⪰ the sum bounds the margin by 1 − 1/t.
+    Without them the least t with tγ ⪰ the sum bounds the margin by 1 − 1/t, and `change` is None
+    or only fills in the entries that were not measured.
     """
 
     partitions: Array
@@ -46,16 +47,25 @@ def repaired(mixture: Mixture, data: CanonicalData) -> Mixture | None:
     proof = Mixture(partitions, weights / weights.sum(), parts, None)
     if mixture.change is None:
         return proof
-    change = hermitian(mixture.change) * (data.scale > 0)
+    free = np.zeros(data.gamma.shape, bool) if data.free is None else data.free
+    if data.sigma is None:
+        return replace(proof, change=hermitian(mixture.change) * free)
+    change = hermitian(mixture.change) * ((data.scale > 0) | free)
     extra = lift(data.gamma + change - _total(proof), data.scale, rounding(data.gamma))
     return None if extra is None else replace(proof, change=change + extra)
 
 
 def upper_bound(mixture: Mixture, data: CanonicalData) -> float:
     """The bound that the mixture proves: on s₀, or without error bars on the margin."""
-    if mixture.change is not None:
-        return float(np.linalg.norm(data.steps(mixture.change)))
-    return mixtures.largest_margin(_total(mixture), data.gamma)
+    change = 0 * data.gamma if mixture.change is None else mixture.change
+    if data.sigma is not None:
+        return np.inf if mixture.change is None else float(np.linalg.norm(data.steps(change)))
+    completed = data.gamma + change
+    return (
+        mixtures.largest_margin(_total(mixture), completed)
+        if lowest_eigenvalue(completed) > 0
+        else 1.0
+    )
 
 
 def conditions(
@@ -70,7 +80,9 @@ def conditions(
         ),
         "each component is physical": all(map(mixtures.is_physical, mixture.components)),
     }
-    if mixture.change is not None:
+    if mixture.change is not None and data.sigma is None:
+        holds["only unmeasured entries are filled in"] = not data.steps(mixture.change).any()
+    elif mixture.change is not None:
         above = data.gamma + mixture.change
         room = lowest_eigenvalue(above - _total(mixture))
         tolerance = max(rounding(above), rounding(data.gamma))

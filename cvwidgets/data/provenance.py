@@ -24,6 +24,8 @@ class Provenance:
         If the matrix is the outcome of a recovery: the fingerprint of the one that was measured.
     noiseless : bool
         Whether the numbers are those of a model, with no noise.
+    cautions : tuple of str
+        Signs that the errors are not what their model says.
     """
 
     origin: str = ""
@@ -32,6 +34,7 @@ class Provenance:
     history: tuple[str, ...] = ()
     repaired_from: tuple[str, ...] = ()
     noiseless: bool = False
+    cautions: tuple[str, ...] = ()
 
     @property
     def repaired(self) -> bool:

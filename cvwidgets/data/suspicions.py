@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 @once_per_object
 def convention_warnings(m: "Measurement") -> list[str]:
     """What to tell the user about the ordering and the vacuum variance."""
+    if not m.complete:
+        return []
     gamma, sigma, convention = m.gamma, m.sigma, m.convention
     other = Convention("xpxp" if convention.ordering == "xxpp" else "xxpp", convention.vacuum)
     here, there = to_canonical(convention, gamma), to_canonical(other, gamma)

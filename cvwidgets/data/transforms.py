@@ -11,11 +11,9 @@ from numpy.typing import ArrayLike
 
 from ..common.errors import InputError
 from ..theory.matrices import Array, hermitian
-from ..theory.symplectic import rotation, submatrices
+from ..theory.symplectic import passive, quadratures, rotation
 from . import checks
-from .canonical import canonical
-from .conventions import Convention, from_canonical, from_xxpp, to_xxpp
-from .error_models import Rearrangement
+from .conventions import Convention, from_canonical, xxpp_rows
 
 if TYPE_CHECKING:
     from .measurement import Measurement
@@ -34,8 +32,7 @@ def mode_index(m: "Measurement", mode: int | str) -> int:
 
 def in_convention(m: "Measurement", new: Convention) -> Changes:
     """The same data, reordered and rescaled."""
-    ratio = new.vacuum / m.vacuum
-    return _rearranged(m, lambda matrix: matrix * ratio, new)
+    return _rearranged(m, np.arange(m.n), new)
 
 
 def selected(m: "Measurement", modes: Sequence[int | str]) -> Changes:
@@ -46,7 +43,7 @@ def selected(m: "Measurement", modes: Sequence[int | str]) -> Changes:
     if not index or len(set(index)) < len(index):
         raise InputError(f"Select at least one mode, and each only once, not {modes!r}.")
     kept = ", ".join(str(i + 1) for i in index[:12]) + ", …" * (len(index) > 12)
-    return _rearranged(m, lambda matrix: submatrices(matrix, np.array(index)), m.convention) | {
+    return _rearranged(m, np.array(index), m.convention) | {
         "labels": [m.labels[i] for i in index],
         "provenance": m.provenance.then(f"modes {kept} of {m.n} selected"),
     }
@@ -57,23 +54,50 @@ def rotated(m: "Measurement", angles: ArrayLike) -> Changes:
     turns = checks.numbers(angles, "angles")
     if turns.shape not in ((), (m.n,)) or not np.isfinite(turns).all():
         raise InputError(f"Give one finite angle, or one for each of the {m.n} modes.")
-    return through_channel(m, "phases turned", rotation(np.broadcast_to(turns, m.n)))
+    shown = ", ".join(f"{turn:.3g}" for turn in np.ravel(turns)[:6]) + ", …" * (turns.size > 6)
+    return through_channel(m, f"phases turned by {shown}", rotation(np.broadcast_to(turns, m.n)))
+
+
+def in_basis(m: "Measurement", unitary: ArrayLike, labels: Iterable[str] | None) -> Changes:
+    """The modes b = U a. U may have fewer rows than columns."""
+    try:
+        U = np.asarray(unitary, dtype=complex)
+    except (TypeError, ValueError):
+        U = np.zeros(0)
+    if U.ndim != 2 or U.shape[1] != m.n or not 0 < len(U) <= m.n or not np.isfinite(U).all():
+        raise InputError(
+            f"Give a row for each new mode, with a number for each of the {m.n} modes."
+        )
+    if (fault := np.abs(U @ U.conj().T - np.eye(len(U))).max()) > 1e-3:
+        raise InputError(
+            f"The rows must be orthonormal, but U U† is off the identity by {fault:.2g}."
+        )
+    if fault > 1e-14:
+        # Rounded rows would otherwise rescale the vacuum.
+        left, _, right = np.linalg.svd(U if U.imag.any() else U.real, full_matrices=False)
+        U = left @ right
+    return through_channel(m, "mode basis changed", passive(U)) | {"labels": labels}
 
 
 def through_channel(m: "Measurement", what: str, S: Array, noise: Array | float = 0.0) -> Changes:
-    """The exact state S γ Sᵀ + noise, with both given in the canonical convention."""
-    if m.dof or not m.has_xp:
+    """S γ Sᵀ + noise with its errors, for S and the noise in the canonical convention."""
+    old, new = (np.argsort(xxpp_rows(m.convention, size // 2)) for size in S.shape[::-1])
+    S = np.where(np.abs(S) < 1e-15 * np.abs(S).max(), 0, S)[np.ix_(new, old)]
+    errors = m.error_model.transformed(S)
+    if not np.diag(errors.measured).all():
         raise InputError(
-            "Only an exact state with a known xp block can be transformed: mixing entries "
-            "would correlate their errors. Use Measurement(m.gamma, ...) to declare it exact."
+            "The new variances would depend on entries of γ that were not measured, such as the xp "
+            "block. Without it, only a real change of basis, or a turn by a multiple of π/2, works."
         )
-    gamma = hermitian(S @ canonical(m).gamma @ S.T) + noise
+    gamma = hermitian(S @ np.nan_to_num(m.gamma) @ S.T)
+    gamma += from_canonical(m.convention, noise + np.zeros_like(gamma))
     gamma[np.abs(gamma) < 1e-15 * np.abs(gamma).max()] = 0
-    return {"gamma": from_canonical(m.convention, gamma), "provenance": m.provenance.then(what)}
+    gamma[~errors.measured] = np.nan
+    return {"gamma": gamma, "errors": errors, "provenance": m.provenance.then(what)}
 
 
-def _rearranged(m: "Measurement", change: Rearrangement, new: Convention) -> Changes:
-    def whole(matrix: Array) -> Array:
-        return from_xxpp(new, change(to_xxpp(m.convention, matrix)))
-
-    return {"gamma": whole(m.gamma), "errors": m.error_model.rearranged(whole), "convention": new}
+def _rearranged(m: "Measurement", modes: Array, new: Convention) -> Changes:
+    rows = xxpp_rows(m.convention, m.n)[quadratures(modes, m.n)]
+    rows, ratio = rows[np.argsort(xxpp_rows(new, len(modes)))], new.vacuum / m.vacuum
+    errors = m.error_model.rearranged(rows, ratio)
+    return {"gamma": m.gamma[np.ix_(rows, rows)] * ratio, "errors": errors, "convention": new}

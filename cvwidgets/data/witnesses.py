@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 
 from ..common.errors import InputError
+from ..theory.gaps import restricted
 from ..theory.matrices import Array, direct_sum, lowest_eigenvalue, psd_part, rounding
 from ..theory.symplectic import is_xp_free, without_xp
 from . import checks
-from .conventions import to_xxpp
+from .canonical import canonical
+from .conventions import from_xxpp, to_xxpp
 from .measurement import Measurement
 
 
@@ -24,9 +26,16 @@ def checked_witness(m: Measurement, witness: Any) -> Array:
         raise InputError("The witness is zero everywhere, so it tests nothing.")
     if not m.has_xp and not is_xp_free(Z):
         raise InputError("Z has an xp block, but that block of γ was not measured.")
+    unmeasured = ~to_xxpp(m.convention, m.measured)
+    if Z[unmeasured].any():
+        i, j = np.argwhere(from_xxpp(m.convention, unmeasured & (Z != 0)))[0]
+        raise InputError(
+            f"The witness uses the entry ({m.quadratures[i]}, {m.quadratures[j]}), which was not "
+            "measured. Find one for a model that has NaN in the same entries."
+        )
     if lowest_eigenvalue(Z) >= -rounding(Z) / 10:
         return Z
-    return without_xp(psd_part(Z)) if is_xp_free(Z) else psd_part(Z)
+    return restricted(without_xp(psd_part(Z)) if is_xp_free(Z) else psd_part(Z), canonical(m).free)
 
 
 def _positive(value: Any, name: str, size: int, rows: list[str]) -> Array:

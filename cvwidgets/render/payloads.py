@@ -8,7 +8,7 @@ from ..analysis.compare import compare
 from ..common.summary import plural
 from ..data.conventions import xxpp_rows
 from ..data.cuts import Cut, CutList, coverage, membership
-from ..data.description import convention_text
+from ..data.description import convention_text, gaps_text
 from ..data.measurement import Measurement
 from ..results.analysis import Analysis
 from ..results.evaluated import witness_evidence
@@ -74,17 +74,22 @@ def measurement(m: Measurement) -> Payload:
 def recovery(r: Recovery) -> Payload:
     """The editor's recovered views. Deviations are in σ wherever there is one."""
     m = r.measurement
-    unit = " σ" if r.weighted else ""
+    unit, gaps = " σ" if r.weighted else "", np.isnan(m.gamma)
     summary = f"{r.name.capitalize()}: framed entries move the most, by {r.s:.5g}{unit}."
     if r.method == "minimax":
         summary = f"{r.name.capitalize()}: framed entries are at the bound, s* = {r.s:.5g}{unit}."
     if not r.converged:
         summary += " Not converged: a better matrix may exist."
     return {
-        "recovered": _blanked(m, r.gamma),
+        "recovered": _blanked(m, r.gamma)
+        if m.complete
+        else floats(np.where(gaps | m.measured, r.gamma, np.nan)),
+        "completed": gaps.tobytes(),
         "deviation": _blanked(m, deviations(m, r.gamma, True)),
         "bound": r.at_bound.tobytes(),
-        "summary": summary if r.s else "The matrix is physical, so it is its own recovery.",
+        "summary": (summary if r.s else "The measured entries are physical, and stay as they are.")
+        + " Entries in brackets were not measured: they are one completion of many."
+        * bool(gaps.any()),
     }
 
 
@@ -207,7 +212,7 @@ def detail(source: WitnessSource, cut: Cut | int) -> Payload:
 def verdict(analysis: Analysis) -> Payload:
     """The head of the Explorer."""
     m, found = analysis.measurement, analysis.verdict
-    context = [plural(m.n, "mode"), convention_text(m), *["xp block not measured"] * (not m.has_xp)]
+    context = [plural(m.n, "mode"), convention_text(m), *filter(None, [gaps_text(m)])]
     return {
         "level": found.level,
         "headline": found.headline,

@@ -8,10 +8,11 @@ from typing import Self
 import numpy as np
 
 from ..common.summary import Summary
-from ..data.canonical import canonical, canonical_errors, whole
+from ..data.canonical import canonical, canonical_errors
 from ..data.conventions import to_xxpp
 from ..data.cuts import Cut
 from ..data.description import summary_on
+from ..data.errors.base import Error
 from ..data.measurement import Measurement
 from ..data.mixture import Mixture
 from ..theory.convergence import gap_closed
@@ -20,8 +21,8 @@ from .claims import Claim, Entangled, GenuinelyMultipartite
 from .consistency import Consistency
 from .recheck import Recheck, agree, bound_slack, combined, witness_checks
 from .significance import Scores
-from .splits import Splits, factor_scores
-from .tested import Tested, caveats, splits_text
+from .splits import Splits, factor_witnesses
+from .tested import Tested, caveats, splits_text, tested_whole
 
 
 def distance_from(m: Measurement, Z: Array, B: float) -> float:
@@ -39,6 +40,8 @@ class Certificate(Tested):
     sigmas, p_value, log_p_value : float
     headroom : Headroom
         The calibration error that the claim survives at 3 σ.
+    error : Error
+        The statistical and the calibration part of the error of Tr Zγ.
     claim : Claim
         What is certified. By default entanglement across `cut`, or GME without one.
     cut : Cut or None
@@ -75,12 +78,23 @@ class Certificate(Tested):
         """What the statistic is made of: one entry, or one for each split."""
         m = self.measurement
         Z = to_xxpp(m.convention, self.Z)
-        return Scores.stack([Scores.of(Z, self.claim.bound(Z), whole(m))])
+        return Scores.stack([Scores.of(Z, self.claim.bound(Z), tested_whole(m, self.test))])
 
     def statistic(self, vacuum: float = 0.0, photons: float = 0.0) -> float:
-        if self.test == "chi2" and not (vacuum or photons):
+        if self.test == "chi2" and not (vacuum or photons) and self._sigma_suffices:
             return self.distance
         return float(self.scores.z(vacuum, photons).mean())
+
+    @cached_property
+    def _sigma_suffices(self) -> bool:
+        """If not, d is the distance under the errors' whole covariance, and Z's z bounds it."""
+        return self.measurement.error_model.for_chi2().plain
+
+    @cached_property
+    def error(self) -> Error:
+        """The `statistical` and the `calibration` part of the error of Tr Zγ, in the units of γ."""
+        Z = to_xxpp(self.measurement.convention, self.Z)
+        return self._error_of(Z, self.claim.bound(Z), tested_whole(self.measurement, self.test))
 
     @property
     def converged(self) -> bool:
@@ -114,7 +128,7 @@ class Certificate(Tested):
         }
 
     def _notes(self) -> list[str]:
-        return caveats(self.consistency, self.converged)
+        return caveats(self.consistency, self.test, self.converged)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -193,7 +207,9 @@ class HeldOutCertificate(_OneAtATime):
     @cached_property
     def scores(self) -> Scores:
         """The witness of each split on the part that it held out."""
-        return factor_scores(self.factors, self.claim.bound, self.splits.testing)
+        witnesses = factor_witnesses(self.measurement, self.factors)
+        pairs = zip(witnesses, self.splits.testing, strict=True)
+        return Scores.stack([Scores.of(Z, self.claim.bound(Z), part) for Z, part in pairs])
 
     @cached_property
     def z(self) -> Array:
@@ -206,7 +222,7 @@ class HeldOutCertificate(_OneAtATime):
         return float(self.z.std(ddof=1))
 
     def checks(self) -> dict[str, bool]:
-        m, witnesses = self.measurement, self.factors @ self.factors.swapaxes(1, 2)
+        m, witnesses = self.measurement, factor_witnesses(self.measurement, self.factors)
         mean = witnesses.mean(axis=0)
         unmeasured = ~canonical_errors(m).measured
         return super().checks() | {

@@ -134,7 +134,9 @@ class Certificates(Summarised):
         for item in shown:
             figure = f"{item.sigmas:.2f} σ" if self.consistency.consistent else "none"
             rows.append([item.cut.short if item.cut else "", figure, str(item.headroom)])
-        notes = [UNSEEN] * (self.test == "fixed") + caveats(self.consistency, self.converged)
+        notes = [UNSEEN] * (self.test == "fixed") + caveats(
+            self.consistency, self.test, self.converged
+        )
         return summary_on(
             self.measurement, f"Certificates for {coverage(self.cuts)}", facts, notes, rows
         )

@@ -6,13 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ..data.canonical import whole
-from ..data.error_models import Part
+from ..data.errors import Part
+from ..data.errors.base import Error
 from ..data.pair_witness import PairWitness
 from .certificate import Certificate, HeldOutCertificate
 from .consistency import Consistency
 from .significance import Scores
-from .tested import Tested
+from .splits import factor_witnesses
+from .tested import Tested, tested_whole
 
 Tree = tuple[PairWitness, ...]
 
@@ -35,6 +36,10 @@ class EveryCut(Tested):
             return min(item.statistic() for item in self.items)
         return float(self._scores.z(vacuum, photons).mean(axis=1).min())
 
+    @property
+    def error(self) -> Error:
+        return min(self.items, key=lambda item: item.statistic()).error
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class EveryEdge(Tested):
@@ -48,11 +53,22 @@ class EveryEdge(Tested):
     def scores(self) -> Scores:
         """The shape is (splits, edges)."""
         held_out = self.test == "held_out"
-        parts = self.consistency.splits.testing if held_out else [whole(self.measurement)]
+        parts = (
+            self.consistency.splits.testing
+            if held_out
+            else [tested_whole(self.measurement, self.test)]
+        )
         return tree_scores(self.trees, parts)
 
     def statistic(self, vacuum: float = 0.0, photons: float = 0.0) -> float:
         return float(self.scores.z(vacuum, photons).min(axis=1).mean())
+
+    @property
+    def error(self) -> Error:
+        w = self.trees[0][int(self.scores.z()[0].argmin())]
+        return self._error_of(
+            w.Z, w.bound, tested_whole(self.measurement, self.test).on_modes(w.modes)
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,8 +97,13 @@ def favoured_cut(check: Consistency, items: Sequence[HeldOutCertificate]) -> Som
     """From the certificates of cuts that were chosen without the data."""
     promise = [
         [
-            Scores.of(factor @ factor.T, B, part).z()
-            for factor, B, part in zip(c.factors, c.scores.B, check.splits.learning, strict=True)
+            Scores.of(Z, B, part).z()
+            for Z, B, part in zip(
+                factor_witnesses(c.measurement, c.factors),
+                c.scores.B,
+                check.splits.learning,
+                strict=True,
+            )
         ]
         for c in items
     ]

@@ -62,10 +62,19 @@ class Consistency(Summarised):
 
     @cached_property
     def consistent(self) -> bool:
-        """False if any of the tests rejects at 3 σ (p < 0.00135)."""
+        """False if any of the tests rejects at 3 σ (p < 0.00135).
+
+        Where the errors are more than plain error bars, only the held-out test knows them.
+        """
         if self.held_out and self.held_out.unphysical_sigmas > 3:
             return False
+        if self._held_out_alone:
+            return True
         return min(self.p_s, self.p_chi2) >= statistics.THREE_SIGMA
+
+    @property
+    def _held_out_alone(self) -> bool:
+        return self.held_out is not None and not self.measurement.error_model.plain
 
     @property
     def splits(self) -> Splits:
@@ -95,9 +104,8 @@ class Consistency(Summarised):
             f"{self.measurement.dof:,} entries ({_p(self.p_chi2)})"
         )
         if self.held_out:
-            figures += (
-                f", unphysical at {self.held_out.unphysical_sigmas:.2f} σ by the held-out test"
-            )
+            held_out = f"unphysical at {self.held_out.unphysical_sigmas:.2f} σ by the held-out test"
+            figures = held_out if self._held_out_alone else f"{figures}, {held_out}"
         if self.consistent:
             return f"The data are consistent with a physical state: {figures}."
         rows = self.measurement.quadratures

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from ..common.summary import Summarised, Summary
-from ..data.canonical import whole
+from ..data.canonical import canonical_errors, whole
 from ..data.conventions import variance_unit, xxpp_rows
 from ..data.description import convention_text, summary_on
 from ..data.measurement import Measurement
 from ..data.pair_witness import PairWitness
 from ..theory.matrices import Array, dagger, frozen, psd_factor
-from ..theory.symplectic import combinations, quadratures
+from ..theory.symplectic import combinations, quadratures, submatrices
 from .inequality import Inequality
 from .significance import Scores
 from .verdict import no_verdict
@@ -50,6 +50,9 @@ class Edge(Summarised):
         mean = _mean(self.learned, self.measurement.n)
         options = [_pruned(mean, share) for share in (0.3, 0.1, 0.03, 0.01, 0)]
         figures = [self._figure(option) for option in options]
+        if figures[-1] == -np.inf:
+            # Together the splits' witnesses read modes that were not measured with each other.
+            return _pruned(max(self.learned, key=self._figure), 0)
         enough = figures[-1] - (1 - _KEPT) * abs(figures[-1])
         return next(w for w, figure in zip(options, figures, strict=True) if figure >= enough)
 
@@ -59,7 +62,10 @@ class Edge(Summarised):
         rows = np.zeros((2 * len(w.u), 2 * m.n))
         rows[:, xxpp_rows(m.convention, m.n)[quadratures(w.modes, m.n)]] = np.vstack([w.u, w.v])
         rows = frozen(rows[rows.any(axis=1)])
-        sides = w.bound * variance_unit(m.convention), float(np.vdot(rows @ m.gamma, rows))
+        sides = (
+            w.bound * variance_unit(m.convention),
+            float(np.vdot(rows @ np.nan_to_num(m.gamma), rows)),
+        )
         premise = "separable across any cut between modes {} and {}".format(*self.modes)
         told = no_verdict(m, f"This edge has {self._figure_text}")
         return Inequality(
@@ -77,6 +83,8 @@ class Edge(Summarised):
         return f"z = {self.score:z.2f}, and a significance of {self.sigmas:.2f} σ"
 
     def _figure(self, w: PairWitness) -> float:
+        if w.Z[~submatrices(canonical_errors(self.measurement).measured, w.modes)].any():
+            return -np.inf
         scores = Scores.of(w.Z, w.bound, whole(self.measurement).on_modes(w.modes))
         return float(scores.z() if self.measurement.dof else scores.margins())
 

@@ -18,7 +18,7 @@ from ..theory.matrices import Array, lowest_eigenvalue
 from .certificate import Certificate
 from .compound import EveryEdge
 from .consistency import Consistency
-from .recovery import Recovery
+from .recovery import Recovery, deviations
 from .significance import Headroom, headroom
 from .tested import Tested
 
@@ -157,7 +157,11 @@ def from_certificates(
 def from_recovery(recovery: Recovery, threshold: float) -> Evidence:
     """For data with error bars and no certificate. A recovery can show them inconsistent."""
     m, s = recovery.measurement, recovery.s_lower
-    if recovery.weighted and statistics.largest_error_tail(s, m.dof) < statistics.THREE_SIGMA:
+    if (
+        m.error_model.plain
+        and recovery.weighted
+        and statistics.largest_error_tail(s, m.dof) < statistics.THREE_SIGMA
+    ):
         reason = f"Every physical state is {s:.2f} σ or more from some entry. See cv.consistency."
         return Evidence(m, threshold, refusal=Refusal("inconsistent", _INCONSISTENT, reason))
     return Evidence(m, threshold)
@@ -182,9 +186,10 @@ def from_margins(
     best = max([margins.max(initial=0), *found.by_claim.values()])
     if m.n == 1 or best > found.bar:
         return found
-    if not _could_be_exact(m):
+    if not _could_be_exact(recovery):
         headline = "The matrix is unphysical and has no error bars, so no claim is made"
-        reason = f"It is unphysical by {-m.physicality:.3g}, so it is not exact. {_ADD_ERROR_BARS}"
+        moved = f"Entries must move by {_repair(recovery):.3g} to make it physical"
+        reason = f"{moved}, so it is not exact. {_ADD_ERROR_BARS}"
         return replace(found, refusal=Refusal("not shown", headline, reason))
     if found.bar >= 1:
         headline = "The matrix has too few digits and no error bars, so no claim is made"
@@ -200,8 +205,8 @@ def least_credible_margin(recovery: Recovery) -> float:
     for a witness that is violated. So they fake a margin of at most 2nδ/λ_min.
     """
     m = recovery.measurement
-    repair = np.abs(recovery.gamma - m.gamma).max() * (1 if _could_be_exact(m) else _DEFECT_FACTOR)
-    error = float(last_digit(m.gamma) / 2 + repair)
+    repair = _repair(recovery) * (1 if _could_be_exact(recovery) else _DEFECT_FACTOR)
+    error = last_digit(np.nan_to_num(m.gamma)) / 2 + repair
     return max(LEAST_MARGIN, 2 * m.n * error / lowest_eigenvalue(recovery.gamma))
 
 
@@ -215,5 +220,11 @@ def margin_headroom(margin: float, bar: float, lowest: float) -> Headroom:
     )
 
 
-def _could_be_exact(m: Measurement) -> bool:
-    return -m.physicality <= m.n * (last_digit(m.gamma) + 1e-6 * np.abs(m.gamma).max())
+def _repair(recovery: Recovery) -> float:
+    return float(np.abs(deviations(recovery.measurement, recovery.gamma, False)).max())
+
+
+def _could_be_exact(recovery: Recovery) -> bool:
+    m = recovery.measurement
+    gamma, defect = np.nan_to_num(m.gamma), -m.physicality if m.complete else _repair(recovery)
+    return defect <= m.n * (last_digit(gamma) + 1e-6 * np.abs(gamma).max())

@@ -81,7 +81,9 @@ def as_variances(m: Measurement, Z: Array, claim: Claim, verdict: Verdict) -> In
     """For a witness in xxpp ordering, evaluated on the physical matrix of `m`."""
     n, gamma = m.n, canonical(m).gamma
     Z = Z if 0.1 < np.trace(Z) < 100 else Z / np.trace(Z)
-    if is_xp_free(Z):
+    if not m.complete:
+        rows = _measurable_rows(Z)
+    elif is_xp_free(Z):
         rows = direct_sum(psd_factor(Z[:n, :n]).T[::-1], psd_factor(Z[n:, n:]).T[::-1])
     else:
         rows = psd_factor(Z).T[::-1]
@@ -105,3 +107,18 @@ def as_variances(m: Measurement, Z: Array, claim: Claim, verdict: Verdict) -> In
     return Inequality(
         rows, tuple(m.quadratures), B * unit, G * unit, claim.premise, convention_text(m), verdict
     )
+
+
+def _measurable_rows(Z: Array) -> Array:
+    """Rows that read few quadratures together where Z has zeros, by symmetric elimination.
+
+    Where the measured entries form a band or a tree, no row then needs an unmeasured one.
+    """
+    rest, rows = Z.copy(), []
+    while len(left := np.flatnonzero(np.diag(rest) > 1e-7 * np.trace(Z))):
+        pivot = left[np.count_nonzero(rest[np.ix_(left, left)], axis=1).argmin()]
+        rows.append(
+            np.where(np.isin(np.arange(len(Z)), left), rest[pivot], 0) / np.sqrt(rest[pivot, pivot])
+        )
+        rest -= np.outer(rows[-1], rows[-1])
+    return np.array(rows)

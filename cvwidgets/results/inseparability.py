@@ -11,6 +11,7 @@ from ..common.summary import Summarised, Summary, plural
 from ..data.canonical import canonical, canonical_errors, whole
 from ..data.cuts import Cut, coverage, ranges
 from ..data.description import summary_on
+from ..data.errors.base import Error
 from ..data.measurement import Measurement, same_data
 from ..data.pair_witness import PairWitness, abstaining
 from ..theory import statistics
@@ -27,7 +28,7 @@ from .recheck import Recheck, combined
 from .recovery import Recovery
 from .scan import Scan, best_margins
 from .significance import TESTS, Headroom, log_p
-from .tested import Tested, caveats, splits_text
+from .tested import Tested, caveats, error_text, splits_text
 from .verdict import judge
 
 Groups = tuple[tuple[int, ...], ...]
@@ -119,6 +120,11 @@ class Inseparability(Summarised):
     def spread(self) -> float | None:
         """For a held-out test: the standard deviation of `z`."""
         return None if (z := self.z) is None else float(z.std(ddof=1))
+
+    @property
+    def error(self) -> Error | None:
+        """The statistical and the calibration part of the error of the weakest witness."""
+        return self.proof.error if self.proof else None
 
     @property
     def converged(self) -> bool:
@@ -254,6 +260,8 @@ class Inseparability(Summarised):
         facts["figure"] = "none" if evidence.refusal or figure is None else evidence.text(figure)
         facts |= {} if (z := self.z) is None else {"z": splits_text(z)}
         facts["headroom"] = str(self.headroom)
+        if (error := self.error) and error.calibration:
+            facts["error of Tr Zγ"] = error_text(error)
         if link := self.weakest_link:
             facts["weakest link"] = "modes {} and {}".format(*link.modes)
         facts["weakest cut" if self.resisted is None else "cut that resisted"] = self.weakest.short
@@ -261,7 +269,7 @@ class Inseparability(Summarised):
             joined = [ranges(group) for group in self.groups if len(group) > 1]
             facts["groups joined"] = " | ".join(joined) or "none"
         notes = (
-            caveats(self.consistency, self.converged)
+            caveats(self.consistency, self.test, self.converged)
             if self.consistency
             else [*verdict.warnings[: bool(evidence.refusal)], verdict.notes[0]]
         )

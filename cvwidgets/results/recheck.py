@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..common.summary import Summarised, Summary
+from ..data.conventions import to_xxpp
 from ..data.measurement import Measurement
 from ..theory.matrices import Array, lowest_eigenvalue, rounding
-from ..theory.symplectic import is_xp_free
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,5 +65,5 @@ def witness_checks(m: Measurement, Z: Array) -> dict[str, bool]:
     """What makes Z (in xxpp ordering) a witness that these data can test."""
     return {
         "Z is positive semidefinite": positive(Z),
-        "Z uses only measured entries": m.has_xp or is_xp_free(Z),
+        "Z uses only measured entries": not Z[~to_xxpp(m.convention, m.measured)].any(),
     }

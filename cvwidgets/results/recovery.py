@@ -9,10 +9,10 @@ import numpy as np
 from ..common.summary import Summarised, Summary
 from ..data.canonical import CanonicalData, canonical
 from ..data.conventions import to_canonical
-from ..data.description import summary_on
+from ..data.description import gaps_text, summary_on
 from ..data.fingerprint import fingerprint
 from ..data.measurement import Measurement, changed, same_data
-from ..theory.convergence import BOX, CHI2_GAP, S_GAP, box_width
+from ..theory.convergence import BOX, CHI2_GAP, COMPLETION_GAP, S_GAP, box_width
 from ..theory.duality import chi2_lower_bound, minimax_lower_bound
 from ..theory.matrices import Array, frozen, quotient
 from .recheck import Recheck, agree, positive
@@ -22,13 +22,15 @@ METHODS = ("minimax", "least_squares", "shift")
 
 def weighting(m: Measurement, weighted: bool) -> CanonicalData:
     """The problem that a recovery solves: with the error bars, or with every σ = 1."""
-    sigma = m.sigma if weighted and m.sigma is not None else np.ones_like(m.gamma)
-    return CanonicalData(canonical(m).gamma, to_canonical(m.convention, sigma))
+    sigma = m.error_model.sigma
+    sigma = sigma if weighted and sigma is not None else np.ones_like(m.gamma)
+    return replace(canonical(m), sigma=to_canonical(m.convention, sigma))
 
 
 def deviations(m: Measurement, gamma: Array, weighted: bool) -> Array:
     """How far each entry of `gamma` is from the measured one: in σ, if `weighted` by one."""
-    return quotient(gamma - m.gamma, m.sigma if weighted and m.sigma is not None else 1.0)
+    moved = np.where(np.isnan(m.gamma) | ~(m.measured | m.complete), 0, gamma - m.gamma)
+    return quotient(moved, m.sigma if weighted and m.sigma is not None else 1.0)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,6 +79,11 @@ class Recovery(Summarised):
         return frozen(deviations(self.measurement, self.gamma, self.weighted))
 
     @property
+    def completed(self) -> Array:
+        """Which entries were not measured, and so are filled in. No witness uses them."""
+        return ~self.measurement.measured
+
+    @property
     def at_bound(self) -> Array:
         """Which entries have moved by the full s."""
         return (np.abs(self.deviations) >= 0.999 * self.s) & (self.s > 0)
@@ -90,6 +97,8 @@ class Recovery(Summarised):
         m = self.measurement
         if np.array_equal(self.gamma, m.gamma):
             return m
+        if self.s == 0:
+            return changed(m, gamma=self.gamma, provenance=m.provenance.then("completed"))
         told = replace(m.provenance.then(f"repaired ({self.name})"), repaired_from=fingerprint(m))
         return changed(m, gamma=self.gamma, provenance=told)
 
@@ -112,7 +121,9 @@ class Recovery(Summarised):
         if self.method == "shift" or self.s == 0:
             return []
         scale = self._data.scale
-        noise = self.measurement.tolerance / self.measurement.vacuum / scale[scale > 0].min()
+        m = self.measurement
+        slack = m.tolerance * (1 if m.complete else COMPLETION_GAP * 1e12)
+        noise = slack / m.vacuum / scale[scale > 0].min()
         s_closed = self.method != "minimax" or self.s - self.s_lower <= S_GAP * self.s + noise
         chi2_slack = CHI2_GAP * self.chi2 + noise * self.s * len(scale) ** 2
         closed = {
@@ -143,6 +154,8 @@ class Recovery(Summarised):
                 "a physical matrix reaches s": changed(m, gamma=self.minimax_gamma).is_physical
                 and agree(self.s, reached),
                 "the duals are positive": positive(self.s_dual) and positive(self.chi2_dual),
+                "the duals use only measured entries": data.free is None
+                or not any(W.real[data.free].any() for W in (self.s_dual, self.chi2_dual)),
                 "the duals give the lower bounds": agree(self.s_lower, s_least)
                 and agree(self.chi2_lower, least),
             }
@@ -175,6 +188,8 @@ class Recovery(Summarised):
             facts["largest deviation"] = f"{self.s:.5g}{unit}"
         facts["χ²" if self.weighted else "sum of squares"] = f"{self.chi2:.5g}"
         notes = ["The matrix was physical already, and is unchanged."] if self.s == 0 else []
+        if not self.measurement.complete:
+            notes = [f"Filled in: {gaps_text(self.measurement)}. That is one choice of many."]
         if not self.converged:
             bounds = " and ".join(self.open_bounds)
             notes.append(f"Not converged: the matrix is physical, but only {bounds} is proved.")

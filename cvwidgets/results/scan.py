@@ -14,7 +14,7 @@ from ..data.cuts import Cut, CutLike, CutList, coverage, membership
 from ..data.description import summary_on
 from ..data.measurement import Measurement
 from ..theory.bounds import bounds
-from ..theory.eigenwitness import eigenwitness
+from ..theory.eigenwitness import quick_witness
 from ..theory.matrices import Array, frozen
 from ..theory.symplectic import log_negativity, transposed_spectrum, transposition_margin
 from .evaluated import NOT_A_SIGNIFICANCE, evaluate, figure_checks
@@ -28,7 +28,8 @@ from .witness import Witness
 def eigenvector_witness(recovery: Recovery, cut: Cut) -> Witness:
     """The paper's witness for one bipartition."""
     side = membership(cut) == 0
-    Z = eigenwitness(canonical(recovery.recovered).gamma, side)[0]
+    data = canonical(recovery.recovered)
+    Z = quick_witness(data.gamma, side, data.free)
     return evaluate(Witness, recovery, "eigenvector", Z, float(bounds(Z, side[None])[0]), cut=cut)
 
 
@@ -77,9 +78,10 @@ class Scan(Summarised):
 
     @property
     def log_negativity(self) -> Array:
-        """The logarithmic negativity of γ* across each cut, in ebits.
+        """The logarithmic negativity of γ* across each cut, in ebits (base 2).
 
         It describes the Gaussian state with this matrix, with an unmeasured xp block as zero.
+        It is NaN if other entries were not measured.
         """
         return _transposition_figures(self)[0]
 
@@ -144,7 +146,11 @@ def best_margins(scan: Scan) -> Array:
     one. Neither depends on local squeezing.
     """
     margins = _transposition_figures(scan)[1]
-    return np.maximum(margins, scan.margin) if scan.method == "optimal" else margins
+    return (
+        np.fmax(margins, scan.margin)
+        if scan.method == "optimal" or not scan.measurement.complete
+        else margins
+    )
 
 
 def scan_columns(scan: Scan) -> dict[str, Array | None]:
@@ -165,8 +171,9 @@ def _transposition_figures(scan: Scan) -> Array:
     """The logarithmic negativity and the PT margin of each cut, shape (2, cuts)."""
     gamma, sides = canonical(scan.recovery.recovered).gamma, scan.cuts.sides
     step = max(1, 2**20 // gamma.size)
-    figures = np.empty((2, len(sides)))
-    for k in range(0, len(sides), step):
+    figures = np.full((2, len(sides)), np.nan)
+    # The partial transpose of a completed matrix proves nothing.
+    for k in range(0, len(sides) * scan.measurement.complete, step):
         checkpoint()
         values = transposed_spectrum(gamma, sides[k : k + step])
         figures[:, k : k + step] = log_negativity(gamma, values), transposition_margin(values)

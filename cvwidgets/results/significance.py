@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from ..data.error_models import Part
+from ..data.errors import Part
 from ..theory import statistics
 from ..theory.bounds import violation
 from ..theory.matrices import Array, quotient
@@ -40,14 +40,16 @@ class Scores:
     B: Array
     G: Array
     error: Array
+    freedom: Array
     trace: Array
     largest_entry: Array
 
     @classmethod
     def of(cls, Z: Array, B: float, data: Part) -> "Scores":
         """One witness with its bound."""
-        error = math.sqrt(data.errors.variance(Z))
-        figures = B, np.vdot(Z, data.gamma), error, np.trace(Z), np.abs(data.gamma).max()
+        G = float(np.vdot(Z, data.gamma))
+        error = data.errors.error(Z, B, G)
+        figures = B, G, error.total, error.freedom, np.trace(Z), np.abs(data.gamma).max()
         return cls(*map(np.asarray, figures))
 
     @classmethod
@@ -62,11 +64,14 @@ class Scores:
     def z(self, vacuum: float = 0.0, photons: float = 0.0) -> Array:
         """Each z, had the vacuum variance been lower by a share, or every variance higher.
 
-        A witness that abstains, Z = 0, scores 0.
+        A witness that abstains, Z = 0, scores 0. Where the error is itself estimated, z is the
+        normal quantile of Student's t.
         """
         B, G = self.B * (1 - vacuum), self.G + photons * self.trace
         excess = violation(B, G, self.trace * self.largest_entry)
-        return np.clip(quotient(excess, self.error), -1e100, 1e100)
+        return statistics.student_to_normal(
+            np.clip(quotient(excess, self.error), -1e100, 1e100), self.freedom
+        )
 
     def margins(self) -> Array:
         """Each 1 − G/B."""

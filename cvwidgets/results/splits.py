@@ -1,6 +1,5 @@
 """The splits of a held-out test, and that test against the uncertainty relation."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,12 +7,13 @@ import numpy as np
 
 from ..common.errors import InputError
 from ..common.progress import checkpoint
-from ..data.canonical import CanonicalData, canonical, canonical_errors
-from ..data.error_models import Part
+from ..data.canonical import CanonicalData, canonical, canonical_errors, for_learning
+from ..data.errors import Part
 from ..data.measurement import Measurement
 from ..theory import statistics
-from ..theory.matrices import Array, dagger
-from ..theory.projection import weighted
+from ..theory.gaps import restricted
+from ..theory.matrices import Array, dagger, hermitian
+from ..theory.projection import noise_level, weighted
 from ..theory.symplectic import physical_bound, without_xp
 from .significance import Scores
 
@@ -71,7 +71,7 @@ class Splits:
         z = []
         for first, second in self._pairs:
             checkpoint()
-            witnesses = _against_physicality(CanonicalData(first.gamma, first.errors.sigma))
+            witnesses = _against_physicality(for_learning(first))
             z.append([Scores.of(Z, float(physical_bound(Z)), second).z() for Z in witnesses])
         log_p = statistics.log_mean_tail(float(np.mean(z, axis=0).max()))
         return statistics.sigmas(min(0.0, log_p + np.log(2)))
@@ -79,16 +79,15 @@ class Splits:
 
 def _against_physicality(data: CanonicalData) -> list[Array]:
     """The negative part of γ + (i/2)J, and the part that is within its noise of being negative."""
-    weights = data.row_weights
-    errors = data.scale * np.outer(weights, weights)
-    values, vectors = np.linalg.eigh(weighted(data.H * np.outer(weights, weights), errors))
-    noise = 2 * np.linalg.norm(errors, axis=1).mean()
-    vectors, depths = vectors * weights[:, None], np.maximum([-values, noise - values], 0)
-    witnesses = [(vectors * depth @ dagger(vectors)).real for depth in depths]
-    return [without_xp(Z) if data.xp_free else Z for Z in witnesses]
+    values, vectors = np.linalg.eigh(weighted(data.framed(data.H), data.framed_errors))
+    noise = 2 * noise_level(data.framed_errors).mean()
+    vectors, depths = data.frame.T @ vectors, np.maximum([-values, noise - values], 0)
+    witnesses = [hermitian(vectors * depth @ dagger(vectors)).real for depth in depths]
+    return [restricted(without_xp(Z) if data.xp_free else Z, data.free) for Z in witnesses]
 
 
-def factor_scores(factors: Array, bound: Callable[[Array], float], parts: list[Part]) -> Scores:
-    """The witness Z = AAᵀ of each factor A, on the part of its own split."""
-    pairs = zip(factors @ factors.swapaxes(1, 2), parts, strict=True)
-    return Scores.stack([Scores.of(Z, bound(Z), part) for Z, part in pairs])
+def factor_witnesses(m: Measurement, factors: Array) -> Array:
+    """Z = AAᵀ for each factor A, without the entries that were not measured."""
+    witnesses = factors @ factors.swapaxes(1, 2)
+    gaps = canonical(m).gaps
+    return witnesses if m.complete else np.array([restricted(Z, gaps) for Z in witnesses])

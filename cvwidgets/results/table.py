@@ -23,7 +23,7 @@ _HEADINGS = {
     "s0": ("s₀", "$s_0$"),
     "margin": ("margin", "Margin"),
     "best_margin": ("best margin", "Best margin"),
-    "log_negativity": ("log. negativity", r"$E_{\mathcal{N}}$"),
+    "log_negativity": ("log₂ negativity", r"$E_{\mathcal{N}}$ (base 2)"),
     "distance": ("distance d", "$d$"),
     "sigmas": ("significance in σ", r"Significance ($\sigma$)"),
 }
@@ -160,6 +160,7 @@ def table_of(
     caption = f"Convention: {convention_text(m)}."
     caption += f" Modes {mode_names(m)}." * bool(mode_names(m))
     caption += "" if cuts.exhaustive else " Not all cuts are listed."
+    caption += " The logarithmic negativity is in base 2." * ("log_negativity" in columns)
     kept = {name: values for name, values in columns.items() if values is not None}
     verdict = verdict or judge(evidence)
     return Table(

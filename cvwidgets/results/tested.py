@@ -3,9 +3,13 @@
 import math
 from abc import abstractmethod
 
+import numpy as np
+
 from ..common.summary import Summarised
-from ..data.conventions import positive
+from ..data.canonical import whole
+from ..data.conventions import positive, variance_unit
 from ..data.description import assumptions
+from ..data.errors.base import Error, Part
 from ..data.measurement import Measurement
 from ..theory import statistics
 from ..theory.matrices import Array
@@ -49,6 +53,18 @@ class Tested(Summarised):
         return statistics.sigmas(self.log_p_value)
 
     @property
+    def error(self) -> Error | None:
+        """The two parts of the error of Tr Zγ, for the witness that limits the claim."""
+        return None
+
+    def _error_of(self, Z: Array, B: float, data: Part) -> Error:
+        found, unit = (
+            data.errors.error(Z, B, float(np.vdot(Z, data.gamma))),
+            variance_unit(self.measurement.convention),
+        )
+        return Error(found.statistical * unit, found.calibration * unit, found.freedom)
+
+    @property
     def headroom(self) -> Headroom:
         """The error in the vacuum level (%), or in added noise (photons), that leaves 3 σ."""
         return self.headroom_at(3.0)
@@ -71,12 +87,18 @@ class Tested(Summarised):
         p = f"{self.p_value:.3g}" if self.p_value else f"10^{self.log_p_value / math.log(10):.0f}"
         figure = f"{self.sigmas:.2f} σ (p ≤ {p})" if self.consistency.consistent else "none"
         facts = {"test": TESTS[self.test], "significance": figure}
-        return facts | {"headroom at 3 σ": str(self.headroom)}
+        facts["headroom at 3 σ"] = str(self.headroom)
+        return facts | (
+            {"error of Tr Zγ": error_text(error)}
+            if (error := self.error) and error.calibration
+            else {}
+        )
 
 
-def caveats(consistency: Consistency, converged: bool = True) -> list[str]:
+def caveats(consistency: Consistency, test: str, converged: bool = True) -> list[str]:
     """What a reader of a significance must know."""
-    notes = [assumptions(consistency.measurement)]
+    m = consistency.measurement
+    notes = [*filter(None, [m.error_model.caveat]), assumptions(m, test)]
     if not converged:
         notes.append("Not converged: the significance holds, but may be too low.")
     return notes if consistency.consistent else [_INCONSISTENT, consistency.message, *notes]
@@ -85,3 +107,16 @@ def caveats(consistency: Consistency, converged: bool = True) -> list[str]:
 def splits_text(z: Array) -> str:
     """The scores of the splits of a held-out test, in words."""
     return f"mean {z.mean():.2f}, standard deviation {z.std(ddof=1):.2f}, in {len(z)} splits"
+
+
+def error_text(error: Error) -> str:
+    """The two parts of an error, in words."""
+    return (
+        f"{error.statistical:.2g} from statistics and {error.calibration:.2g} from the calibration"
+    )
+
+
+def tested_whole(m: Measurement, test: str) -> Part:
+    """All of the data, with their errors as this test takes them."""
+    data = whole(m)
+    return Part(data.gamma, data.errors.for_chi2()) if test == "chi2" else data

@@ -11,6 +11,7 @@ from .certificate import UNSEEN
 from .claims import NAMED
 from .evidence import Evidence
 from .significance import TESTS, Headroom
+from .tested import error_text
 
 SHOWN, NOT_SHOWN, NOT_TESTED = "shown", "not shown", "not tested"
 _SOME, _EVERY = "Entangled across a cut", "Inseparable across every cut"
@@ -89,7 +90,7 @@ def judge(evidence: Evidence, complete: bool = True, s0: Beside = lambda _: None
     named += [UNSEEN] * (test == "fixed") + [_CORRECTED] * (
         test != "chi2" and len(evidence.by_cut) > 1 and bool(test)
     )
-    verdict = replace(no_verdict(m), notes=(*named, assumptions(m), *m.notes), test=test)
+    verdict = replace(no_verdict(m), notes=(*named, assumptions(m, test), *m.notes), test=test)
     if refusal := evidence.refusal:
         warnings = (refusal.reason, *verdict.warnings)
         return replace(verdict, level=refusal.level, headline=refusal.headline, warnings=warnings)
@@ -106,6 +107,9 @@ def judge(evidence: Evidence, complete: bool = True, s0: Beside = lambda _: None
         room = proof.headroom_at(evidence.bar)
         what = "The strongest cut" if label == "strongest" and m.n > 2 else "The claim"
         note = [f"{what} stays above {evidence.bar:g} σ with an error of {room}."] * any(room)
+        note += filter(None, [m.error_model.caveat])
+        if (error := proof.error) and error.calibration:
+            note.append(f"The error of its witness is {error_text(error)}.")
         verdict = replace(verdict, headroom=room, notes=(*note, *verdict.notes))
     return replace(verdict, level=level, headline=headline)
 

@@ -81,17 +81,20 @@ class Witness(Evaluated):
         With an xp block they are complex, and Z = Re vv† for v = (h, −i g). If the lowest
         eigenvalue is degenerate, this is one of the eigenvectors that Z averages.
         """
-        return self._coefficients[0] if self.method == "eigenvector" else None
+        return self._coefficients[0] if self._has_vector else None
 
     @property
     def g(self) -> Array | None:
         """For an eigenvector witness, the coefficients of p: P = g gᵀ. See `h`."""
-        return self._coefficients[1] if self.method == "eigenvector" else None
+        return self._coefficients[1] if self._has_vector else None
 
     @property
     def log_negativity(self) -> float | None:
-        """The logarithmic negativity of γ* across the cut, in ebits. None for more groups."""
-        if len(self.cut.groups) > 2:
+        """The logarithmic negativity of γ* across the cut, in ebits (base 2).
+
+        None for more groups or gaps.
+        """
+        if len(self.cut.groups) > 2 or not self.measurement.complete:
             return None
         gamma, side = self._data.gamma, membership(self.cut) == 0
         return float(log_negativity(gamma, transposed_spectrum(gamma, side[None]))[0])
@@ -110,6 +113,10 @@ class Witness(Evaluated):
         attained = abs(float(physical_bound(self._relinked)) - B) <= 1e-6 * np.trace(self.Z)
         checks["Z′ is positive and attains B"] = positive(self._relinked) and attained
         return Recheck(checks)
+
+    @property
+    def _has_vector(self) -> bool:
+        return self.method == "eigenvector" and self.measurement.complete
 
     @cached_property
     def _relinked(self) -> Array:

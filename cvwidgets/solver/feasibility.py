@@ -13,7 +13,7 @@ from .answers import Breakdown
 
 def blame_fixed_modes(data: CanonicalData) -> Array | None:
     """The quick test: is a block of wholly fixed entries unphysical by itself?"""
-    fixed = data.scale == 0
+    fixed = (data.scale == 0) & (True if data.free is None else ~data.free)
     rows = np.flatnonzero(np.diag(fixed))
     for group in [*(rows[rows % data.n == mode] for mode in range(data.n)), rows]:
         where = np.ix_(group, group)
@@ -28,7 +28,11 @@ def blame_fixed_modes(data: CanonicalData) -> Array | None:
 
 def blame_fixed_entries(data: CanonicalData) -> Array | None:
     """The full test, for when the solvers have failed."""
-    if np.diag(data.scale).all() or np.count_nonzero(data.scale) > limits.PICOS_UNKNOWNS:
+    if (
+        data.free is not None
+        or np.diag(data.scale).all()
+        or np.count_nonzero(data.scale) > limits.PICOS_UNKNOWNS
+    ):
         return None
     from .sdp.recovery import obstruction
 

@@ -12,6 +12,7 @@ A witness is returned as a real factor A, with Z = AAᵀ. A = 0 abstains.
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -20,8 +21,9 @@ from ..common.progress import checkpoint
 from ..data.canonical import CanonicalData
 from ..theory.bounds import bounds
 from ..theory.eigenwitness import transposed
-from ..theory.matrices import Array, psd_factor, quotient
-from ..theory.projection import projected, weighted
+from ..theory.gaps import restricted
+from ..theory.matrices import Array, hermitian, psd_factor, quotient
+from ..theory.projection import noise_level, projected, weighted
 from ..theory.symplectic import combinations, without_xp
 from .chunks import run_chunks
 from .separation import rough_optimum
@@ -42,14 +44,13 @@ def denoised(data: CanonicalData) -> CanonicalData:
     τ lowers each variance by the size of its row's noise. Noise spreads the many zero eigenvalues
     of γ + (i/2)J of a nearly pure state by about that much, and this gathers them again.
     """
-    weights = np.outer(*[data.row_weights] * 2)
-    noise = np.minimum(
-        np.linalg.norm(data.scale, axis=1), np.sqrt(2 * data.n) * np.diag(data.scale)
-    )
-    start = (data.H - np.diag(noise)) * weights
-    change, _ = projected(start, data.scale * weights, _PROJECTION_STEPS)
-    change += max(0, -np.linalg.eigvalsh(start + change)[0]) * np.eye(len(start))
-    return CanonicalData(data.gamma - np.diag(noise) + change / weights, data.sigma)
+    errors, unit = data.framed_errors, np.eye(2 * data.n)
+    noise = np.diag(np.minimum(noise_level(errors), np.sqrt(2 * data.n) * np.diag(errors)))
+    start = data.framed(data.H) - noise
+    change, _ = projected(start, errors, _PROJECTION_STEPS)
+    change += max(0, -np.linalg.eigvalsh(start + change)[0]) * unit
+    back = np.linalg.inv(data.frame)
+    return replace(data, gamma=data.gamma + hermitian(back @ (change - noise) @ back.T))
 
 
 def denoise_all(parts: Sequence[CanonicalData]) -> list[CanonicalData]:
@@ -66,11 +67,15 @@ def for_cuts(
     parts: Sequence[CanonicalData], sides: Array, solver: str, executor: Executor | None
 ) -> list[Array]:
     """For each cut, the factors learned from the denoised `parts`; shape (splits, 2n, terms)."""
-    size = 8 if parts[0].n <= _OPTIMAL_MODES else max(1, _BATCH_VALUES // parts[0].gamma.size)
+    size = 8 if _tries_optimal(parts[0]) else max(1, _BATCH_VALUES // parts[0].gamma.size)
     work = partial(_for_some_cuts, parts, solver)
-    threaded = parts[0].n > _OPTIMAL_MODES
+    threaded = not _tries_optimal(parts[0])
     chunks = run_chunks("Learning witnesses", work, sides, size, executor, threaded)
     return [factors for chunk in chunks for factors in chunk]
+
+
+def _tries_optimal(data: CanonicalData) -> bool:
+    return data.n <= _OPTIMAL_MODES
 
 
 def _for_some_cuts(parts: Sequence[CanonicalData], solver: str, sides: Array) -> list[Array]:
@@ -78,7 +83,7 @@ def _for_some_cuts(parts: Sequence[CanonicalData], solver: str, sides: Array) ->
     for data in parts:
         checkpoint()
         factors = _negative_directions(data, transposed(data.gamma, sides))
-        for k, side in enumerate(sides if data.n <= _OPTIMAL_MODES else ()):
+        for k, side in enumerate(sides if _tries_optimal(data) else ()):
             best = optimal(data, side[None] * 1, solver)
             gain = 1.15 if data.n > _ALWAYS_OPTIMAL_MODES else 0
             if _promise(data, best, side[None]) > gain * _promise(data, factors[k], side[None]):
@@ -126,26 +131,23 @@ def stacked(factors: Sequence[Array]) -> Array:
 def _promise(data: CanonicalData, factor: Array, partitions: Array) -> float:
     """The z that a witness would have on this matrix."""
     Z = factor @ factor.T
-    Z = without_xp(Z) if data.xp_free else Z
+    Z = restricted(without_xp(Z) if data.xp_free else Z, data.free)
     return float(data.counted_once().figures(Z, bounds(Z, partitions).min())[0])
 
 
 def _negative_directions(data: CanonicalData, stack: Array) -> list[Array]:
     """For each Hermitian matrix, the factor of Z = Re Σ w·vv† over its negative eigenvalues −λ.
 
-    The weight w = λ²/(λ + c·noise) is λ far above the noise, which would be best without
-    any.
+    The weight w = λ²/(λ + c·noise) is λ far above the noise, which would be best without any.
     """
-    weights = data.row_weights
-    stack, errors = stack * np.outer(weights, weights), data.scale * np.outer(weights, weights)
-    noise = np.linalg.norm(errors, axis=1).mean()
-    values, vectors = np.linalg.eigh(weighted(stack, errors))
+    noise = noise_level(data.framed_errors).mean()
+    values, vectors = np.linalg.eigh(weighted(data.framed(stack), data.framed_errors))
     depths, factors = np.maximum(-values, 0), []
     for deficits, directions in zip(
         quotient(depths**2, depths + _DAMPING * noise), vectors, strict=True
     ):
         kept = deficits > _NEGLIGIBLE * deficits[0]
-        terms = (directions[:, kept] * np.sqrt(deficits[kept])).T * weights
+        terms = (directions[:, kept] * np.sqrt(deficits[kept])).T @ data.frame
         factor = np.concatenate(combinations(terms)).T
         factors.append(factor / (np.linalg.norm(factor) or 1))
     return factors

@@ -3,30 +3,35 @@
     s* = min over physical γ of max |γ − γ°|/σ    (the paper's Eq. 2)
 
 "minimax" finds s*, and then the least χ² = Σ ((γ − γ°)/σ)² within 1.001·s*. "least_squares" finds
-the least χ² of any physical γ. γ° is the measured matrix and σ holds its error bars.
+the least χ² of any physical γ. γ° is the measured matrix and σ holds its error bars. Entries
+that were not measured are free.
 """
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from ..common import limits
-from ..common.errors import LimitError
+from ..common.errors import LimitError, SolverError
 from ..common.progress import report
 from ..data.canonical import CanonicalData
-from ..theory.convergence import BOX, box_width
+from ..theory.convergence import BOX, COMPLETION_GAP, box_width
 from ..theory.duality import lift, minimax_lower_bound
-from ..theory.matrices import psd_part, rounding
+from ..theory.gaps import restricted
+from ..theory.matrices import Array, lowest_eigenvalue, psd_part, rounding
 from .answers import Breakdown, Fit, Fits
 from .attempts import Answer, first_proved
 from .fast import douglas_rachford, interior
+from .threads import single_blas_thread
 
 # By the number of free entries: interior point first, and as a fallback.
 _INTERIOR_FIRST, _INTERIOR_AT_ALL = 220, 4000
 _PICOS_FALLBACK = 1000
+_WIDTH = 1e3
 
 
 @dataclass(frozen=True)
@@ -50,18 +55,65 @@ def best_fit(
     raises `Breakdown` if it does not hold there. `start` is the minimax fit of a similar matrix.
     """
 
-    def attempt(route: _Route) -> Answer:
-        return accept(_solve(data, method, route))
+    filling, problem = np.zeros_like(data.gamma), data
+    if data.free is not None:
+        completion = _completion(data, solver)
+        shortfall = -lowest_eigenvalue(data.H + completion.change)
+        if shortfall <= COMPLETION_GAP * np.abs(data.gamma).max() and np.diag(data.scale).all():
+            nearest = replace(_physical(data, completion), dual=0 * completion.dual)
+            return accept(Fits(nearest, nearest, "picos" if solver == "picos" else "fast", 0))
+        least = max(shortfall, 1e-9) / data.scale.sum(axis=1).max()
+        filling, start = completion.change, None
+        problem = _widened(replace(data, gamma=data.gamma + filling), data.scale, least)
 
-    attempts = (partial(attempt, route) for route in _routes(data, solver, start))
+    def attempt(route: _Route) -> Answer:
+        fits = _solve(problem, method, route)
+        if data.free is None:
+            return accept(fits)
+        first, final = (
+            Fit(f.change + filling, restricted(f.dual, data.free))
+            for f in (fits.minimax, fits.final)
+        )
+        return accept(replace(fits, minimax=first, final=final))
+
+    attempts = (partial(attempt, route) for route in _routes(problem, solver, start))
     return first_proved("The recovery", attempts, gap)
 
 
-def shifted(data: CanonicalData) -> Fits:
+class _Widened(CanonicalData):
+    """Free entries have error bars so wide that they neither bind nor add to χ²."""
+
+    free = None
+
+
+def _widened(data: CanonicalData, scale: Array, s: float) -> CanonicalData:
+    """`s` is a lower bound on how many of their error bars the other entries must move."""
+    sizes = np.sqrt(np.abs(np.diag(data.gamma)) + 0.5)
+    return _Widened(data.gamma, scale + _WIDTH / s * np.outer(sizes, sizes) * data.free, data.gaps)
+
+
+def _completion(data: CanonicalData, solver: str) -> Fit:
+    """The free entries that make the lowest eigenvalue of γ + K highest.
+
+    That is the least s for which γ − cE + sE can be physical, with c large enough to make s > 0.
+    """
+    report("Completing the matrix")
+    unit, lowered = np.eye(2 * data.n), np.diag(data.gamma).min() + 0.1
+    problem = _widened(replace(data, gamma=data.gamma - lowered * unit), unit, 100 * lowered)
+    for route in _routes(problem, solver, None):
+        with single_blas_thread(), suppress(ArithmeticError, np.linalg.LinAlgError):
+            fit = route.minimax(problem)
+            if np.isfinite(fit.change).all() and np.isfinite(fit.dual).all():
+                return Fit(fit.change * data.free, fit.dual, fit.iterations)
+    raise SolverError("The entries that were not measured could not be completed.")
+
+
+def shifted(data: CanonicalData, solver: str) -> Fits:
     """γ′ = γ° + 1.001·|λ_min|·E (the paper's Eq. 6), with λ_min the lowest eigenvalue of γ° + K."""
-    values, vectors = np.linalg.eigh(data.H)
-    dual = np.outer(vectors[:, 0], vectors[:, 0].conj())
-    fit = Fit(-BOX * values[0] * np.eye(len(dual)), dual)
+    filling = 0 * data.gamma if data.free is None else _completion(data, solver).change
+    values, vectors = np.linalg.eigh(data.H + filling)
+    dual = restricted(np.outer(vectors[:, 0], vectors[:, 0].conj()), data.free)
+    fit = Fit(filling - BOX * min(values[0], 0) * np.eye(len(dual)), dual)
     return Fits(fit, replace(fit, dual=0 * dual), "none", 0)
 
 

@@ -21,7 +21,8 @@ from ..data.canonical import CanonicalData
 from ..data.mixture import Mixture, conditions, repaired, upper_bound
 from ..theory.bounds import bounds
 from ..theory.convergence import gap_closed
-from ..theory.eigenwitness import eigenwitness
+from ..theory.eigenwitness import quick_witness
+from ..theory.gaps import restricted
 from ..theory.matrices import Array, psd_part
 from ..theory.symplectic import without_xp
 from .answers import Breakdown, Separation
@@ -67,7 +68,9 @@ def rough_optimum(data: CanonicalData, partitions: Array, solver: str) -> Array:
         ):
             if np.isfinite(Z := newton.approach(data, partitions)).all():
                 return Z / np.trace(Z)
-    return optimum(data, partitions, solver).Z
+    # The other solvers know no metric. For relative errors the margin is nearly as good.
+    plain = data if data.metric is None else replace(data, sigma=None, metric=None)
+    return optimum(plain, partitions, solver).Z
 
 
 def _unknowns(data: CanonicalData) -> int:
@@ -84,9 +87,9 @@ def best_witness(data: CanonicalData, partitions: Array, solver: str) -> Optimum
     if data.sigma is None or found.lower > 0.01:
         return found
     if len(partitions) == 1 and partitions.max() == 1:
-        Z = eigenwitness(data.gamma, partitions[0] == 0)[0]
+        Z = quick_witness(data.gamma, partitions[0] == 0, data.free)
     else:
-        Z = optimum(CanonicalData(data.gamma, None), partitions, solver).Z
+        Z = optimum(replace(data, sigma=None), partitions, solver).Z
     B = bounds(Z, partitions)
     if found.lower > 0 and B.min() - np.vdot(Z, data.gamma) < found.lower * data.witness_error(Z):
         return found
@@ -148,7 +151,7 @@ def _checked(data: CanonicalData, partitions: Array, solver: str, route: Route) 
     answer = route(data, partitions)
     if not np.isfinite(answer.Z).all():
         raise Breakdown("the solver returned NaN")
-    Z = psd_part(answer.Z)
+    Z = restricted(psd_part(answer.Z), data.free)
     Z = Z if np.trace(Z) > 0 else np.eye(len(Z))
     Z = (without_xp(Z) if data.xp_free else Z) / np.trace(Z)
     B = bounds(Z, partitions)

@@ -8,6 +8,7 @@ that hold the tree back get larger ones, and rivals across the same cut.
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from typing import Any
 
 import numpy as np
 
@@ -44,13 +45,19 @@ class _Search:
     def __init__(self, data: CanonicalData) -> None:
         self.data, n = data, data.n
         self.sigma = None if data.sigma is None else data.counted_once().scale
-        self.weights = None if data.sigma is None else data.row_weights
+        # Without error bars, eigenvalues relative to γ itself suit the margin.
+        self.metric = data.gamma if data.sigma is None else np.linalg.inv(data.frame.T @ data.frame)
+        self.known: Any = (
+            None if data.free is None else ~data.free.reshape(2, n, 2, n).any(axis=(0, 2))
+        )
         self.figures, self.sizes = np.zeros((n, n)), np.zeros((n, n), dtype=int)
         self.witnesses: dict[tuple[int, int], PairWitness] = {}
         # Pairs that a larger neighbourhood no longer helps, and cuts that nothing helps.
         self.settled = np.zeros((n, n), dtype=bool)
         self.finished = np.zeros((n, n), dtype=bool)
         self.likelihood = apparent_entanglement(data.gamma)
+        if self.known is not None:
+            self.likelihood[~self.known] = -1e100
         # A figure below this is no violation worth the name.
         self.least = 1e-4 if data.sigma is None else 2.0
 
@@ -129,21 +136,38 @@ class _Search:
         gamma, step = self.data.gamma, max(1, _BATCH_VALUES // (8 * size * self.data.n))
         for start in range(0, len(pairs), step):
             batch = pairs[start : start + step]
-            modes = neighbourhoods(gamma, batch, size)
-            u, v = pair_witnesses(gamma, modes, self.weights)
+            modes = neighbourhoods(gamma, batch, size, self.known)
+            usable = self._usable(modes)
+            rows = np.tile(usable, 2)
+            # A mode that cannot be used is cut off from the others, and so gets no weight.
+            kept = (rows[:, :, None] & rows[:, None, :]) | np.eye(2 * size, dtype=bool)
+            local, metric = (submatrices(a, modes) * kept for a in (gamma, self.metric))
+            u, v = (part * rows[:, None] for part in pair_witnesses(local, metric))
             Z, B = u.swapaxes(1, 2) @ u + v.swapaxes(1, 2) @ v, pair_bound(u, v)
-            excess = B - (Z * submatrices(gamma, modes)).sum(axis=(1, 2))
+            excess = B - (Z * local).sum(axis=(1, 2))
             unit = B
-            if self.sigma is not None:
+            if self.data.metric is not None:
+                unit = np.sqrt(2 * np.abs((metric @ Z * (Z @ metric)).sum(axis=(1, 2))))
+            elif self.sigma is not None:
                 unit = np.linalg.norm(Z * submatrices(self.sigma, modes), axis=(1, 2))
             figures = np.minimum(quotient(np.maximum(excess, 0), unit), 1e12)
             self.sizes[tuple(batch.T)] = size
             for k in np.flatnonzero(figures > self.figures[tuple(batch.T)]):
-                sizes = (u[k] ** 2 + v[k] ** 2).sum(axis=1)
-                kept, norm = sizes > 1e-8 * sizes.max(), np.sqrt(sizes.sum())
                 i, j = batch[k].tolist()
-                terms = (frozen(part[k, kept] / norm) for part in (u, v))
-                self.figures[i, j], self.witnesses[i, j] = (
-                    figures[k],
-                    PairWitness(frozen(modes[k]), *terms),
+                self.figures[i, j] = figures[k]
+                self.witnesses[i, j] = _witness(
+                    modes[k, usable[k]], u[k][:, rows[k]], v[k][:, rows[k]]
                 )
+
+    def _usable(self, modes: Array) -> Array:
+        """The first modes of each neighbourhood, as far as all their entries were measured."""
+        if self.known is None:
+            return np.ones(modes.shape, dtype=bool)
+        unknown = np.tril(~self.known[modes[:, :, None], modes[:, None, :]])
+        return ~np.logical_or.accumulate(unknown.any(axis=2), axis=1)
+
+
+def _witness(modes: Array, u: Array, v: Array) -> PairWitness:
+    sizes = (u**2 + v**2).sum(axis=1)
+    kept, norm = sizes > 1e-8 * sizes.max(), np.sqrt(sizes.sum())
+    return PairWitness(frozen(modes), frozen(u[kept] / norm), frozen(v[kept] / norm))

@@ -4,6 +4,8 @@
 BOX = 1.001
 # Relative gaps of a recovery.
 S_GAP, CHI2_GAP = 1e-4, 1e-3
+# A completion that is unphysical by less than this share of the largest entry is as good as any.
+COMPLETION_GAP = 1e-7
 
 
 def box_width(method: str, s_lower: float) -> float:

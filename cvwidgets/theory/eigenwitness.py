@@ -6,7 +6,9 @@ J_I is J with its sign flipped on the modes of one side, which is what partial t
 import numpy as np
 
 from .bounds import bounds
+from .gaps import restricted
 from .matrices import Array, dagger, hermitian, rounding
+from .projection import projected
 from .symplectic import commutator, is_xp_free, without_xp
 
 # Eigenvalues closer than this, relative to the largest entry of γ, count as one.
@@ -39,6 +41,25 @@ def eigenwitness(gamma: Array, side: Array) -> tuple[Array, Array]:
         excess = bounds(Z, side[None])[0] - np.vdot(Z, gamma)
         lowest = lowest[:, :1] if excess > DEGENERATE * np.abs(gamma).max() else lowest
     return _projector(lowest, is_xp_free(gamma)), lowest
+
+
+def witness_with_gaps(gamma: Array, side: Array, free: Array) -> Array:
+    """The witness of one cut that is zero on the `free` entries, with trace 1.
+
+    The partial transpose of one completion proves nothing. So the free entries are first moved
+    towards the least entangled completion, whose negative part is nearly zero on them.
+    """
+    H, steps = transposed(gamma, side[None])[0], 40 if len(gamma) <= 64 else 4
+    values, vectors = np.linalg.eigh(projected(H, np.where(free, np.inf, 1.0), steps)[1])
+    weights = np.maximum(-values, 0) if values[0] < 0 else values == values[0]
+    Z = hermitian(vectors * weights @ dagger(vectors)).real
+    Z = restricted(without_xp(Z) if is_xp_free(gamma) else Z, free)
+    return Z / np.trace(Z)
+
+
+def quick_witness(gamma: Array, side: Array, free: Array | None) -> Array:
+    """The Z of `eigenwitness`, or of `witness_with_gaps` where entries are free."""
+    return eigenwitness(gamma, side)[0] if free is None else witness_with_gaps(gamma, side, free)
 
 
 def _projector(vectors: Array, xp_free: bool) -> Array:

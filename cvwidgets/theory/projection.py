@@ -2,8 +2,8 @@
 
     minimise Σ (Δij/σ̂ij)² over real Δ,  subject to  H + Δ ⪰ 0
 
-They are Douglas–Rachford steps, and a fixed number of them. The result only guides the choice of a
-witness, so it needs no proof.
+An entry with infinite σ̂ is free. They are Douglas–Rachford steps, and a fixed number of them. The
+result only guides the choice of a witness, so it needs no proof.
 """
 
 import numpy as np
@@ -12,13 +12,14 @@ from ..common.progress import checkpoint
 from .matrices import Array, dagger, psd_factor
 
 # Errors count as uneven if they differ by this share of their size.
-_UNEVEN, _WEIGHTING_STEPS = 0.6, 6
+_UNEVEN, _WEIGHTING_STEPS, _GAP_STEPS = 0.6, 6, 30
 
 
 def projected(H: Array, sigma: Array, steps: int) -> tuple[Array, Array]:
     """Δ for each Hermitian matrix of a stack, and a matrix whose negative part is the dual."""
-    squares = sigma**2 * (2 - np.eye(len(sigma)))
-    give = squares / (squares + squares[squares > 0].mean())
+    free = np.isinf(sigma)
+    squares = np.where(free, 0, sigma**2 * (2 - np.eye(len(sigma))))
+    give = np.where(free, 1, squares / (squares + squares[squares > 0].mean()))
     point = H
     for _ in range(steps):
         checkpoint()
@@ -34,5 +35,12 @@ def weighted(H: Array, sigma: Array) -> Array:
 
     Where they are even that is H itself.
     """
+    if np.isinf(sigma).any():
+        return projected(H, sigma, _GAP_STEPS)[1]
     even = np.ptp(sigma[sigma > 0]) <= _UNEVEN and np.diag(sigma).all()
     return H if even else projected(H, sigma, _WEIGHTING_STEPS)[1]
+
+
+def noise_level(sigma: Array) -> Array:
+    """For each row, about how far its errors move an eigenvalue."""
+    return np.linalg.norm(np.where(np.isinf(sigma), 0, sigma), axis=1)

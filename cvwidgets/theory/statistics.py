@@ -46,6 +46,14 @@ def log_normal_tail(z: float) -> float:
     return float(special.log_ndtr(-z))
 
 
+def student_to_normal(t: Array, freedom: Array) -> Array:
+    """The z with the tail probability that t has under Student's law. Infinite freedom gives t."""
+    if np.isinf(freedom).all():
+        return t
+    tail = np.maximum(special.stdtr(np.maximum(freedom, 1), -np.abs(t)), 1e-300)
+    return -np.sign(t) * special.ndtri(tail)
+
+
 def log_mean_tail(mean: float) -> float:
     """The log of a bound on P(z̄ ≥ `mean`), if z̄ averages variables that are each at most normal.
 

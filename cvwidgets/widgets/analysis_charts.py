@@ -105,11 +105,12 @@ class AnalysisCharts:
             "Symplectic spectrum",
             "eigenvalue, least first",
             np.arange(1, m.n + 1),
-            {_RECOVERED: r.symplectic_spectrum, _MEASURED: m.symplectic_spectrum},
+            {_RECOVERED: r.symplectic_spectrum}
+            | ({_MEASURED: m.symplectic_spectrum} if m.complete else {}),
             [m.vacuum],
             "vacuum",
         )
-        known = m.sigma > 0 if m.sigma is not None and m.dof else np.ones_like(m.gamma)
+        known = m.measured & (m.sigma > 0 if m.sigma is not None and m.dof else True)
         deviations = in_sigmas(m, r.gamma, True)[np.triu(known) > 0]
         x, places = _thinned(deviations)
         bounded = r.s > 0 and r.method == "minimax" and (r.weighted or not m.dof)
@@ -130,7 +131,13 @@ class AnalysisCharts:
         k, scores = scan.cuts.index(cut), scan.scores
         x = k if len(scan) <= _NAMED_CUTS else 1 + int((scores < scores[k]).sum())
         self.cuts.highlight([x], [scores[k]])
+        name = cut.short if len(cut.short) <= 24 else "the selected cut"
+        if not scan.measurement.complete:
+            # With gaps no single eigenvector is a witness, so its weights are shown instead.
+            w, modes = scan[k], np.arange(1, cut.n + 1)
+            weights = {"X": np.diag(w.X), "P": np.diag(w.P)}
+            self.vectors.draw(f"Witness diagonal for {name}", "mode", modes, weights, [0.0])
+            return
         h, g = coefficients(canonical(scan.recovery.recovered).gamma, membership(cut) == 0)
         series = {f"|{_H}|": abs(h), f"|{_G}|": abs(g)} if np.iscomplexobj(h) else {_H: h, _G: g}
-        name = cut.short if len(cut.short) <= 24 else "the selected cut"
         self.vectors.draw(f"Eigenvector for {name}", "mode", np.arange(1, cut.n + 1), series, [0.0])

@@ -1,5 +1,6 @@
 """The covariance matrix as a spreadsheet and a heat map."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, Unpack
 
@@ -9,6 +10,7 @@ from ..analysis.recover import recover
 from ..common.errors import InputError
 from ..common.summary import Summary
 from ..data.measurement import Measurement
+from ..io.text.cells import Cell, is_blank
 from ..render import payloads
 from ..render.assets import asset
 from ..results.recovery import Recovery
@@ -120,6 +122,10 @@ class MatrixEditor(EditableView):
         finally:
             self._restoring = False
 
+    def _typed(self, text: str) -> Cell:
+        """A blank cell is an entry that was not measured."""
+        return Cell(math.nan) if is_blank(text.strip()) else super()._typed(text)
+
     def _apply(self, matrix: str, changes: Changes) -> None:
         self._take(edits.with_entries(self.measurement, matrix, changes))
 
@@ -147,7 +153,7 @@ class MatrixEditor(EditableView):
         summary = m.summary()
         if m.n <= 6:
             body = (
-                [name, *(f"{v:z.5g}" for v in row)]
+                [name, *(f"{v:z.5g}".replace("nan", "") for v in row)]
                 for name, row in zip(m.quadratures, m.gamma, strict=True)
             )
             summary.table.extend([["", *m.quadratures], *body])

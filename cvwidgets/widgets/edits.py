@@ -6,10 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..common.errors import InputError
-from ..data.conventions import xxpp_rows
+from ..data.conventions import outside_xp, xxpp_rows
+from ..data.errors import ErrorModel
 from ..data.measurement import Measurement, changed
 from ..io.load import parse
+from ..theory.matrices import Array
 from .grid import Changes, edited
+
+_NOT_PLAIN = (
+    "These errors are correlated, so they are more than the σ of each entry. Editing those would "
+    "lose the rest: change the errors in Python, or load a matrix with plain error bars."
+)
 
 
 @dataclass(frozen=True)
@@ -27,25 +34,37 @@ class Outcome:
 
 def with_entries(m: Measurement, matrix: str, changes: Changes) -> Outcome:
     """Typed or pasted entries of "measured" or of "sigma"."""
-    known = m.error_model.measured
-    if any(cell.value for at, cell in changes.items() if not known[at]):
+    xp = ~outside_xp(m.convention, m.n) & (not m.has_xp)
+    if any(cell.value and not math.isnan(cell.value) for at, cell in changes.items() if xp[at]):
         raise InputError("The xp block was not measured. Paste a whole matrix to give one.")
-    changes = {at: cell for at, cell in changes.items() if known[at]}
-    values = {at: cell.value for at, cell in changes.items()}
+    changes = {at: cell for at, cell in changes.items() if not xp[at]}
+    blank = {at: math.nan for at, cell in changes.items() if math.isnan(cell.value)}
+    values = {at: cell.value for at, cell in changes.items() if at not in blank}
     errors = {at: cell.sigma for at, cell in changes.items() if not math.isnan(cell.sigma)}
     if matrix == "sigma":
         if errors:
             raise InputError("A standard deviation is one number, with no error of its own.")
         values, errors = {}, values
-    sigma, notice = m.sigma, ""
-    if sigma is None and errors:
-        # Leaving the others at 0 would declare them exact, and overstate every claim.
-        sigma = changed(m, errors=max(errors.values())).sigma
-        notice = f"There were no error bars: the others now have σ = {max(errors.values()):g}."
-    gamma, sigma = edited(m.gamma, values), None if sigma is None else edited(sigma, errors)
+    if any(
+        not m.measured[at] and (at not in values or (m.dof and at not in errors))
+        for at in (*values, *errors)
+    ):
+        raise InputError("This entry was not measured. Type its value with its error: 0.12 ± 0.01.")
+    gamma, notice = edited(m.gamma, values | blank), ""
+    sigma: Array | ErrorModel | None = m.sigma
+    if not m.error_model.plain:
+        if errors:
+            raise InputError(_NOT_PLAIN)
+        sigma = m.error_model.only(~np.isnan(gamma))
+    elif errors:
+        if m.sigma is None:
+            # Leaving the others at 0 would declare them exact, and overstate every claim.
+            sigma = changed(m, errors=max(errors.values())).sigma
+            notice = f"There were no error bars: the others now have σ = {max(errors.values()):g}."
+        sigma = edited(np.asarray(sigma), errors)
     new = _recorded(m, changed(m, gamma=gamma, errors=sigma))
     block = _whole_block(m, set(values) - set(errors))
-    if not block or not m.dof or np.array_equal(new.gamma, m.gamma):
+    if not block or not m.dof or np.array_equal(new.gamma, m.gamma, equal_nan=True):
         return Outcome(new, notice)
     told = new.provenance.then("error bars set aside")
     told = replace(told, assumed=tuple(dict.fromkeys([*m.assumed, "vacuum"])))
@@ -71,9 +90,12 @@ def with_matrix(m: Measurement, matrix: str, text: str) -> Outcome | None:
         kept = kept.select(m.labels)
     kept = kept.to(m.convention)
     if matrix == "sigma":
+        if not m.error_model.plain:
+            raise InputError(_NOT_PLAIN)
         return Outcome(_recorded(m, changed(m, errors=kept.gamma)))
-    if kept.sigma is None and m.dof and kept.gamma[~m.error_model.measured].any():
-        return Outcome(new, f"{notice} The old error bars do not cover their xp block.")
+    uncovered = m.dof and np.nan_to_num(kept.gamma)[~m.measured].any()
+    if kept.sigma is None and (uncovered or not m.error_model.plain):
+        return Outcome(new, f"{notice} The old errors do not apply to them.")
     borrowed = (
         "convention" if kept.sigma is not None or m.sigma is None else "error bars and convention"
     )
@@ -96,15 +118,19 @@ def _recorded(old: Measurement, new: Measurement) -> Measurement:
     """`new`, with its differences from `old` in its history."""
     told, rows = old.provenance, old.quadratures
     for symbol, before, after in (("γ", old.gamma, new.gamma), ("σ", old.sigma, new.sigma)):
-        if after is None:
+        if after is None or (symbol == "σ" and (old.measured != new.measured).any()):
             continue
         if before is None:
             told = told.then("error bars edited in by hand")
             continue
-        where = np.argwhere(np.triu(before != after))
+        where = np.argwhere(np.triu((before != after) & ~(np.isnan(before) & np.isnan(after))))
         if len(where) > 1:
             told = told.then(f"{len(where):,} entries of {symbol} edited")
         for i, j in where if len(where) == 1 else ():
             entry = f"{symbol}({rows[i]}, {rows[j]})"
-            told = told.then(f"{entry} edited from {before[i, j]:.10g} to {after[i, j]:.10g}")
+            told = told.then(
+                f"{entry} edited from {before[i, j]:.10g} to {after[i, j]:.10g}".replace(
+                    "nan", "not measured"
+                )
+            )
     return changed(new, provenance=told)

@@ -133,7 +133,7 @@ class Explorer(Summarised, ipywidgets.VBox):
     @property
     def scan(self) -> Scan | None:
         """The scan with the chosen kind of witness."""
-        found = self._session.when(lambda a: a.scan.method == self.witnesses)
+        found = self._session.when(lambda a: a.scan.method == self.witnesses or a.complete)
         return found.scan if found else None
 
     @property

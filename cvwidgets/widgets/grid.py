@@ -32,6 +32,9 @@ class EditableView(View):
     def _apply(self, matrix: str, changes: Changes) -> None:
         raise NotImplementedError
 
+    def _typed(self, text: str) -> Cell:
+        return typed_number(text)
+
     def _snapshot(self) -> Any:
         raise NotImplementedError
 
@@ -62,7 +65,7 @@ class EditableView(View):
     def _on_edit(self, matrix: str, at: list[int], text: str) -> None:
         i, j = at
         try:
-            self._apply(matrix, {(i, j): typed_number(text)})
+            self._apply(matrix, {(i, j): self._typed(text)})
         except InputError as error:
             flag = {"matrix": matrix, "at": at, "text": text, "message": str(error)}
             self._flags = [*self._flags_apart_from(matrix, {(i, j)}), flag]

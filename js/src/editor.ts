@@ -29,7 +29,13 @@ interface State extends Editable, Busy {
     physicality: number;
     convention: string;
   };
-  _recovery: { recovered: DataView; deviation: DataView; bound: DataView; summary: string } | null;
+  _recovery: {
+    recovered: DataView;
+    deviation: DataView;
+    bound: DataView;
+    completed: DataView;
+    summary: string;
+  } | null;
 }
 
 const VIEWS: [View, string][] = [
@@ -76,6 +82,7 @@ function build(host: Host<State>): void {
     };
     const editable = view === "measured" || view === "sigma";
     const bound = recovery && fits && !editable ? bytes(recovery.bound) : undefined;
+    const filled = recovery && fits && !editable ? bytes(recovery.completed) : undefined;
     const unit = view === "deviation" && data.hasSigma ? " in σ" : "";
     const matrix: Matrix = {
       name: new Map(VIEWS).get(view) + unit,
@@ -85,6 +92,7 @@ function build(host: Host<State>): void {
       editable,
       divider: data.divider,
       marked: bound && ((i, j) => Boolean(bound[i * data.rows.length + j])),
+      filled: filled && ((i, j) => Boolean(filled[i * data.rows.length + j])),
       markedAs: "at the bound",
       flags: flags(host, view),
     };
@@ -102,7 +110,7 @@ function build(host: Host<State>): void {
       ? `✓ physical, margin ${margin}`
       : `✗ unphysical by ${margin}`;
     const hints: Record<View, string | undefined> = {
-      measured: `Type to edit, or paste from a spreadsheet. Convention: ${data.convention}.`,
+      measured: `Type to edit, or paste from a spreadsheet. A blank entry was not measured. Convention: ${data.convention}.`,
       sigma: data.hasSigma
         ? "An entry with σ = 0 is held fixed."
         : "No error bars yet. Type one σ to give it to every entry.",

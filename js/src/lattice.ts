@@ -41,9 +41,9 @@ const METRICS: Record<Metric, [string, number, string]> = {
   margin: ["margin", 4, "The margin 1 − G/B takes no account of errors."],
   best_margin: ["best margin", 4, "The verdict rests on it: local squeezing does not change it."],
   log_negativity: [
-    "log. negativity",
+    "log₂ negativity",
     3,
-    "In ebits, for the Gaussian state with covariance γ*. It takes no account of errors.",
+    "In ebits (base 2), for the Gaussian state with covariance γ*. It takes no account of errors.",
   ],
 };
 

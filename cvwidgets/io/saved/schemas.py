@@ -14,7 +14,15 @@ import numpy as np
 
 from ...data.conventions import Convention
 from ...data.cuts import Cut, CutList
-from ...data.error_models import ErrorModel, IndependentErrors, NoErrors
+from ...data.errors import (
+    BlockErrors,
+    CalibratedErrors,
+    CorrelatedErrors,
+    ErrorModel,
+    IndependentErrors,
+    MixedErrors,
+    NoErrors,
+)
 from ...data.measurement import Measurement, build
 from ...data.mixture import Mixture
 from ...data.pair_witness import PairWitness
@@ -78,7 +86,7 @@ class Schema:
 
 
 def _measurement(error_model: ErrorModel, **fields: Any) -> Measurement:
-    return build(errors=error_model, has_xp=bool(error_model.measured.all()), **fields)
+    return build(errors=error_model, **fields)
 
 
 def _certificate(kind: type, **more: Any) -> Schema:
@@ -119,6 +127,34 @@ SCHEMAS = {
     "Convention": Schema(Convention, {"ordering": str, "vacuum": Number}),
     "NoErrors": Schema(NoErrors, {"measured": Array}),
     "IndependentErrors": Schema(IndependentErrors, {"measured": Array, "sigma": Array}),
+    "MixedErrors": Schema(
+        MixedErrors, {"measured": Array, "original": IndependentErrors, "S": Array}
+    ),
+    "CorrelatedErrors": Schema(
+        CorrelatedErrors, {"measured": Array, "directions": Array, "size": Number}
+    ),
+    "BlockErrors": Schema(
+        BlockErrors,
+        {
+            "measured": Array,
+            "sigma": Array,
+            "deviations": Array,
+            "subtracted": Array,
+            "kind": str,
+            "normalised": bool,
+        },
+    ),
+    "CalibratedErrors": Schema(
+        CalibratedErrors,
+        {
+            "statistical": ErrorModel,
+            "relative": Array,
+            "additive": Array,
+            "subtracted": Array,
+            "recorded": int,
+            "size": Number,
+        },
+    ),
     "Provenance": Schema(
         Provenance,
         {
@@ -128,8 +164,9 @@ SCHEMAS = {
             "history": Texts,
             "repaired_from": Texts,
             "noiseless": bool,
+            "cautions": Texts,
         },
-        defaults={"repaired_from": (), "noiseless": False},
+        defaults={"repaired_from": (), "noiseless": False, "cautions": ()},
     ),
     "Measurement": Schema(
         Measurement,

@@ -14,6 +14,7 @@ from ...data.canonical import CanonicalData
 from ...data.mixture import Mixture, repaired, upper_bound
 from ...theory.bounds import bounds, unlinked
 from ...theory.convergence import gap_closed
+from ...theory.gaps import restricted
 from ...theory.matrices import Array
 from ...theory.symplectic import without_xp
 from ..answers import Separation
@@ -29,6 +30,7 @@ def separate(data: CanonicalData, partitions: Array) -> Separation:
     mask = unlinked(partitions[0]) * 1.0
     mask = without_xp(mask) if data.xp_free else mask
     gamma, K = data.gamma, data.K
+    free = np.zeros(gamma.shape, bool) if data.free is None else data.free
     penalty = 1.0 if data.sigma is None else 1 / np.mean(data.scale[data.scale > 0] ** 2)
     point = np.array([gamma * (1 - mask), gamma * mask + K])
     anderson, due = Anderson(point, memory=10), 10
@@ -39,21 +41,24 @@ def separate(data: CanonicalData, partitions: Array) -> Separation:
         state = (state - K.real) * mask
         excess = above + state - gamma
         if data.sigma is None:
-            pulled = gamma / (1 + mask)
-            change = gamma * (np.vdot(pulled, excess) - 1 / penalty) / np.vdot(pulled, gamma)
+            pulled = gamma * ~free / (1 + mask)
+            growth = (np.vdot(pulled, excess) - 1 / penalty) / np.vdot(pulled, gamma)
+            change = gamma * growth
         else:
             change = excess * (penalty * data.scale**2) / (1 + mask + penalty * data.scale**2)
+        change = np.where(free, excess, change)
         D = state - mask * (excess - change) / 2
         if count % _CHECK_EVERY == 0:
             checkpoint()
-            mixture = Mixture(
-                partitions, np.ones(1), D[None], None if data.sigma is None else change
-            )
-            if _closed(data, Z, mixture):
+            proof: Array | None = change
+            if data.sigma is None:
+                proof = None if data.free is None else (gamma + change) / (1 + growth) - gamma
+            mixture = Mixture(partitions, np.ones(1), D[None], proof)
+            if _closed(data, restricted(Z, data.free), mixture):
                 break
         if count >= due and Z.any():
             due = count + max(10, count // 2)
-            ratio = np.linalg.norm(Z) / (np.linalg.norm(change) + 1e-300)
+            ratio = np.linalg.norm(Z) / (np.linalg.norm(change * ~free) + 1e-300)
             if not 0.5 < ratio < 2:
                 ratio = min(max(ratio, 0.01), 100)
                 penalty, point = penalty * ratio, point + deficit * (1 - 1 / ratio)

@@ -41,7 +41,8 @@ class _Splitting:
     """
 
     def __init__(self, data: CanonicalData, start: Fit | None, balance: float) -> None:
-        rows = data.scale.sum(axis=1) / np.maximum(np.count_nonzero(data.scale, axis=1), 1)
+        known = data.scale if data.gaps is None else data.scale * ~data.gaps
+        rows = known.sum(axis=1) / np.maximum(np.count_nonzero(known, axis=1), 1)
         rows = np.where(rows > 0, rows, rows.max())
         entries, size = Entries(data.scale), len(rows)
         self.data, self.weight = data, 1 / np.sqrt(np.outer(rows, rows))

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...data.canonical import CanonicalData
 from ...theory.bounds import bounds
-from ...theory.eigenwitness import DEGENERATE, eigenwitness
+from ...theory.eigenwitness import DEGENERATE, quick_witness
 from ...theory.matrices import Array, dagger
 
 # How often C C† is squared in each round. Most cuts are done before the last rounds.
@@ -25,6 +25,7 @@ def eigenfigures(data: CanonicalData, sides: Array) -> Array:
     n, weights = data.n, data.scale**2
     with np.errstate(all="ignore"):
         v, proved = _lowest_vectors(data, sides)
+    proved &= data.free is None
     power, overlap = np.abs(v) ** 2, v[:, :n].conj() * v[:, n:]
     overlap = overlap if data.xp_free else overlap.imag
     variance = ((power @ weights) * power).sum(axis=1)
@@ -34,7 +35,7 @@ def eigenfigures(data: CanonicalData, sides: Array) -> Array:
     G = ((v @ data.gamma) * v.conj()).sum(axis=1).real
     result = np.array([B, G, np.sqrt(np.maximum(variance, 0))])
     for k in np.flatnonzero(~proved):
-        Z = eigenwitness(data.gamma, sides[k])[0]
+        Z = quick_witness(data.gamma, sides[k], data.free)
         result[:, k] = bounds(Z, sides[k : k + 1])[0], np.vdot(Z, data.gamma), data.witness_error(Z)
     return result
 

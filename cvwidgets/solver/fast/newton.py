@@ -64,13 +64,18 @@ def _soft_minimum(B: Array, mu: float) -> tuple[float, Array]:
 class _Barrier:
     def __init__(self, data: CanonicalData, partitions: Array, rough: bool = False) -> None:
         self.data, self.partitions, self.rough = data, partitions, rough
-        pattern = np.ones_like(data.gamma)
+        pattern = np.ones_like(data.gamma) if data.free is None else ~data.free
         self.entries = entries = Entries(without_xp(pattern) if data.xp_free else pattern)
         self.linear = entries.gradient(data.gamma)
         if data.sigma is None:
             self.quadratic, self.linear = np.outer(self.linear, self.linear), 0 * self.linear
-            Z = hermitian(np.linalg.inv(data.gamma)) / (2 * data.n)
+            known = data.gamma if data.free is None else np.diag(np.diag(data.gamma))
+            Z = hermitian(np.linalg.inv(known)) / (2 * data.n)
             self.mu = 0.25 / data.n
+        elif data.metric is not None:
+            self.quadratic = 2 * entries.curvature(data.metric)
+            self.mu = float(0.1 * np.median(np.linalg.eigvalsh(data.framed(data.gamma)))) ** 2 + 1
+            Z = self.mu * hermitian(np.linalg.inv(data.gamma + np.sqrt(self.mu) * data.metric))
         else:
             # An exact entry could let Z grow without end. The caller evaluates with the true σ.
             sigma = np.maximum(data.scale, 1e-4 * data.scale[data.scale > 0].min())
@@ -193,7 +198,13 @@ class _Barrier:
         data, point = self.data, self.point
         weights = _soft_minimum(point.forms.F, self.mu)[1]
         change = None if data.sigma is None else data.scale**2 * point.Z
-        mixture = Mixture(self.partitions[self.kept], weights, point.forms.states(), change)
+        states = point.forms.states()
+        if data.free is not None:
+            # On the central path the barrier's pull is what the mixture leaves of the matrix.
+            above = np.tensordot(weights, states, 1) + self.mu * np.linalg.inv(point.Z)
+            above = above / (np.vdot(point.Z, data.gamma) if change is None else 1)
+            change = np.where(data.free, above - data.gamma, 0 if change is None else change)
+        mixture = Mixture(self.partitions[self.kept], weights, states, change)
         proof = repaired(mixture, data)
         B, G = point.forms.F.min(), np.vdot(point.Z, data.gamma)
         lower = (

@@ -12,21 +12,22 @@ import numpy as np
 
 from ...common.progress import checkpoint
 from ...theory.matrices import Array, dagger
-from ...theory.symplectic import combinations, commutator, is_xp_free, quadratures, submatrices
+from ...theory.symplectic import combinations, commutator, is_xp_free, quadratures
 
 _STEPS = 14
 # How many of the lowest eigenvalues count.
 _TERMS = 4
 
 
-def neighbourhoods(gamma: Array, pairs: Array, size: int) -> Array:
+def neighbourhoods(gamma: Array, pairs: Array, size: int, known: Array | None) -> Array:
     """For each pair, itself and then the modes that best predict what is left of its noise.
 
     Each mode is chosen greedily, given those before it. The choice does not change under local
-    squeezing or rotation. γ must be positive definite. The shape is (pairs, size).
+    squeezing or rotation. γ must be positive definite. The shape is (pairs, size). `known` says
+    which two modes were measured together; modes that lack that with an earlier one come last.
     """
     n, count, each = len(gamma) // 2, len(pairs), np.arange(len(pairs))
-    if size == n:
+    if size == n and known is None:
         others = np.ones((count, n), dtype=bool)
         others[each[:, None], pairs] = False
         return np.hstack([pairs, np.nonzero(others)[1].reshape(count, n - 2)])
@@ -42,6 +43,8 @@ def neighbourhoods(gamma: Array, pairs: Array, size: int) -> Array:
         columns = whitened.reshape(count, 4, n, 2).transpose(0, 2, 1, 3)
         own[each[:, None], chosen] = np.eye(2)
         gains = (columns @ np.linalg.inv(own) * columns).sum(axis=(2, 3))
+        if known is not None:
+            gains[~known[chosen].all(axis=1)] = -0.5
         gains[each[:, None], chosen] = -1
         best = gains.argmax(axis=1)
         rest = by_mode[best] - np.einsum("pta,ptlb->palb", explained[each, :, best], explained)
@@ -54,18 +57,15 @@ def neighbourhoods(gamma: Array, pairs: Array, size: int) -> Array:
     return chosen
 
 
-def pair_witnesses(gamma: Array, modes: Array, weights: Array | None) -> tuple[Array, Array]:
-    """u and v for each row of `modes`, whose first two are the pair; shape (pairs, terms, 2·size).
+def pair_witnesses(local: Array, metric: Array) -> tuple[Array, Array]:
+    """u and v for each matrix of a stack, whose first two modes are the pair.
 
-    `weights` even out the errors, row by row. Without them the eigenvalues are taken relative to γ,
-    which suits the margin.
+    The eigenvalues are taken relative to `metric`, in whose frame the errors are about even. The
+    shape is (pairs, terms, rows).
     """
-    local, size = submatrices(gamma, modes), modes.shape[1]
-    if weights is None:
-        frame = np.linalg.inv(np.linalg.cholesky(local))
-    else:
-        frame = weights[quadratures(modes, len(gamma) // 2)][:, :, None] * np.eye(2 * size)
-    unit = commutator(1, is_xp_free(gamma))[0, 1]
+    count, size = len(local), local.shape[1] // 2
+    frame = np.linalg.inv(np.linalg.cholesky(metric))
+    unit = commutator(1, is_xp_free(local) and is_xp_free(metric))[0, 1]
     base, x, p = frame @ local @ dagger(frame), frame[:, :, :size], frame[:, :, size:]
 
     def spectrum(signs: Array, which: Array) -> tuple[Array, Array, Array]:
@@ -73,10 +73,10 @@ def pair_witnesses(gamma: Array, modes: Array, weights: Array | None) -> tuple[A
         values, vectors = np.linalg.eigh(base[which] + half + dagger(half))
         return (np.maximum(-values[:, :_TERMS], 0) ** 3).sum(axis=1), values, vectors
 
-    signs, active = np.zeros(modes.shape), np.arange(len(modes))
+    signs, active = np.zeros((count, size)), np.arange(count)
     signs[:, :2] = 1, -1
     cost, values, vectors = spectrum(signs, active)
-    damping = np.full(len(modes), 1e-3)
+    damping = np.full(count, 1e-3)
     for _ in range(_STEPS if size > 2 else 0):
         checkpoint()
         if not len(active := active[cost[active] > 0]):

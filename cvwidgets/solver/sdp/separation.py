@@ -37,6 +37,10 @@ def separate(data: CanonicalData, partitions: Array, retry: bool) -> Separation:
         for group in np.unique(partition)
     ]
     total = picos.sum([backend.as_matrix(x, entries, 1.0, True, T) for _, x, entries in blocks])
+    if data.free is not None:
+        gaps = Entries(data.free)
+        filling = picos.RealVariable("filling", len(gaps))
+        total = total - backend.as_matrix(filling, gaps, 1.0, True, T)
     size = picos.RealVariable("size")
     if data.sigma is None:
         above = problem.add_constraint(size * gamma - total >> 0)
@@ -57,6 +61,9 @@ def separate(data: CanonicalData, partitions: Array, retry: bool) -> Separation:
     for k, x, entries in blocks:
         parts[k] += entries.unpack(backend.value(x.value).ravel()) / shares[k]
     change = None if data.sigma is None else free.unpack(step * backend.value(u.value).ravel())
+    if data.free is not None:
+        filled = gaps.unpack(backend.value(filling.value).ravel())
+        change = filled / float(backend.value(size.value)) if change is None else change + filled
     return Separation(backend.dual(above, True, T), Mixture(partitions, shares, parts, change))
 
 

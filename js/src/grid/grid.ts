@@ -176,7 +176,7 @@ export class Grid extends Sheet {
         i * this.size + first[1],
         i * this.size + last[1] + 1,
       );
-      lines.push(Array.from(row, (value) => (Number.isNaN(value) ? 0 : value)).join("\t"));
+      lines.push(Array.from(row, (value) => (Number.isNaN(value) ? "NaN" : value)).join("\t"));
     }
     event.clipboardData.setData("text/plain", lines.join("\n"));
   }

@@ -25,12 +25,22 @@ export interface Matrix {
   /** Entries to frame, and the words for that. */
   marked?: (i: number, j: number) => boolean;
   markedAs?: string;
+  /** Entries that were not measured but filled in. They stand in brackets. */
+  filled?: (i: number, j: number) => boolean;
   /** What was typed but not accepted, by "i,j". */
   flags?: Map<string, Flag>;
 }
 
 export function cellTint(matrix: Matrix, value: number): string {
   return `rgba(${tint(value, matrix.scale, 0.5)})`;
+}
+
+export function cellText(matrix: Matrix, i: number, j: number, width: number): string {
+  const value = matrix.values[i * matrix.rows.length + j];
+  if (Number.isNaN(value)) return "";
+  return matrix.filled?.(i, j)
+    ? `(${fitted(value, matrix.scale, width - 2)})`
+    : fitted(value, matrix.scale, width);
 }
 
 /** One pixel for each entry. Marked entries are drawn at full strength. */
@@ -85,7 +95,7 @@ function cells(matrix: Matrix, w: number, h: number): SVGElement[] {
       : tint(value, matrix.scale, 0.5);
     const frame = matrix.marked?.(i, j) ? { stroke: "#111", "stroke-width": 1.2 } : {};
     const box = { x: j * w + 1, y: i * h + 1, width: w - 2, height: h - 2 };
-    const text = Number.isNaN(value) ? "" : fitted(value, matrix.scale, 8);
+    const text = cellText(matrix, i, j, 8);
     return [
       svg("rect", {
         ...box,

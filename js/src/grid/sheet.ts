@@ -1,9 +1,8 @@
 /** Draws a matrix: as cells with numbers where they fit, and else as a heat map. */
 
 import { type Child, clamp, div, html, place, setAttributes, uniqueId, update } from "../lib/dom";
-import { fitted } from "../lib/format";
 import { Viewport } from "../lib/viewport";
-import { cellTint, heatMap, type Matrix, type Position } from "./matrix";
+import { cellText, cellTint, heatMap, type Matrix, type Position } from "./matrix";
 
 const [LEFT, TOP] = [34, 22];
 const [NARROWEST, WIDEST, TALLEST] = [29, 78, 600];
@@ -192,7 +191,7 @@ export class Sheet {
     const [first, last] = this.selection;
     // In Arial a digit is 0.556 em wide, and the minus sign and the point together 0.862 em.
     const width = 2 + Math.floor(((this.w - this.padding - 1) / this.fontSize - 0.862) / 0.556);
-    const text = flag?.text ?? (absent ? "" : fitted(value, matrix.scale, width));
+    const text = flag?.text ?? cellText(matrix, i, j, width);
     const spoken = flag?.message ?? (absent ? "no value" : value);
     const cell = html("div", {
       id: `${this.id}-${i}-${j}`,
