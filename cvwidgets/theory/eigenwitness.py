@@ -6,9 +6,8 @@ J_I is J with its sign flipped on the modes of one side, which is what partial t
 import numpy as np
 
 from .bounds import bounds
-from .gaps import restricted
+from .gaps import least_negative, restricted
 from .matrices import Array, dagger, hermitian, rounding
-from .projection import projected
 from .symplectic import commutator, is_xp_free, without_xp
 
 # Eigenvalues closer than this, relative to the largest entry of γ, count as one.
@@ -49,8 +48,8 @@ def witness_with_gaps(gamma: Array, side: Array, free: Array) -> Array:
     The partial transpose of one completion proves nothing. So the free entries are first moved
     towards the least entangled completion, whose negative part is nearly zero on them.
     """
-    H, steps = transposed(gamma, side[None])[0], 40 if len(gamma) <= 64 else 4
-    values, vectors = np.linalg.eigh(projected(H, np.where(free, np.inf, 1.0), steps)[1])
+    H, steps = transposed(gamma, side[None])[0], 60 if len(gamma) <= 64 else 8
+    values, vectors = np.linalg.eigh(least_negative(H, free, steps))
     weights = np.maximum(-values, 0) if values[0] < 0 else values == values[0]
     Z = hermitian(vectors * weights @ dagger(vectors)).real
     Z = restricted(without_xp(Z) if is_xp_free(gamma) else Z, free)
