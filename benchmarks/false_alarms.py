@@ -2,7 +2,7 @@
 
 For vacuum and product states the certified claim tested is "not fully separable". Every cut's
 certificate is at most that one, so its rate bounds the rate of any claim on any cut. For the
-biseparable mixtures the claim is GME.
+biseparable mixtures the claim is GME. The table "labs" is for records, repeats and calibration.
 """
 
 import argparse
@@ -18,7 +18,9 @@ import cvwidgets as cv
 from cvwidgets import states
 
 from .cases import biseparable, squeezed_product
-from .report import print_table
+from .labs import LABS, banded, realigned
+from .levels import model_witness, null
+from .report import print_table, rates
 
 SIGMA = 0.01
 KINDS = {"vacuum": "vacuum", "product": "squeezed product", "mixture": "NPT mixture (GME)"}
@@ -59,39 +61,16 @@ def detection(n: int, db: float, rng: np.random.Generator) -> tuple[bool, bool]:
     return cv.scan(r, cuts="1|rest").s0[0] > 3, cv.certify(r, "1|rest").sigmas > 3
 
 
-def from_records(kind: str, n: int, rng: np.random.Generator) -> bool:
-    """Whether data with estimated, correlated errors give a false certificate."""
-    gamma = squeezed_product(n, False, rng).gamma
-    if kind.endswith("common noise"):
-        gamma = gamma + 2 * np.kron(np.eye(2), np.ones((n, n)))
-
-    def draw(matrix: np.ndarray, count: int = 10_000) -> np.ndarray:
-        return rng.multivariate_normal(np.zeros(len(matrix)), matrix, count, method="cholesky")
-
-    if kind.endswith("repeats"):
-        state, count = cv.Measurement(gamma), int(kind.split()[0])
-        stack = [states.simulate(state, 0.05, xp=False, seed=rng).gamma for _ in range(count)]
-        m = cv.Measurement.from_repeats(stack)
-    elif kind.startswith("heterodyne"):
-        m = cv.Measurement.from_samples(iq=draw(gamma + np.eye(2 * n) / 2), added_noise=0.5)
-    else:
-        shot = draw(np.eye(n) / 2, 2_000) if "vacuum record" in kind else None
-        m = cv.Measurement.from_samples(
-            draw(gamma[:n, :n]), draw(gamma[n:, n:]), vacuum_record=shot
-        )
-    return cv.certify(m, apart(n)).sigmas > 3
+def lab_trial(name: str, test: str, rng: np.random.Generator) -> float:
+    """The significance of a claim that is only just false, from one of `LABS`."""
+    lab, kind, n = LABS[name]
+    state, claim, _ = null(kind, n)
+    m = lab(state, rng)
+    if test == "fixed":
+        return cv.certify(m, claim, witness=model_witness(kind, n)).sigmas
+    return cv.certify(m, claim, test=test).sigmas
 
 
-RECORDS = (
-    "homodyne",
-    "homodyne, common noise",
-    "homodyne, vacuum record",
-    "heterodyne",
-    "heterodyne, common noise",
-    "30 repeats",
-    "10 repeats",
-    "4 repeats",
-)
 Run = Callable[..., np.ndarray]
 
 
@@ -105,6 +84,16 @@ def null_rows(run: Run, trials: int) -> Iterator[list[object]]:
             paper = "–" if kind == "mixture" else f"{share.mean():.1%}"
             certified = f"{(sigmas > 3).sum()}", f"{sigmas.max():.2f}"
             yield [name, n, f"{len(sigmas):,}", paper, f"{optimal.mean():.1%}", *certified]
+
+
+def lab_rows(run: Run, trials: int) -> Iterator[list[object]]:
+    """The share of trials above 1, 2 and 3 σ. Fitted phases and gaps suit no fixed witness."""
+    for name, (lab, *_) in LABS.items():
+        held_out = rates(run(partial(lab_trial, name, "held_out"), trials // 5))
+        if lab in (realigned, banded):
+            yield [name, held_out, "–"]
+        else:
+            yield [name, held_out, rates(run(partial(lab_trial, name, "fixed"), 2 * trials))]
 
 
 def study(executor: Executor, trials: int, tables: list[str]) -> None:
@@ -129,23 +118,24 @@ def study(executor: Executor, trials: int, tables: list[str]) -> None:
             for n in (2, 4, 6, 10)
         )
         print_table(["Modes", *(f"{db} dB" for db in levels)], rows)
-    if "records" in tables:
-        sizes = (2, 4, 8)
-        rows = (
-            [kind, *(f"{run(partial(from_records, kind, n), trials).mean():.2%}" for n in sizes)]
-            for kind in RECORDS
-        )
-        print_table(["Data", *(f"{n} modes" for n in sizes)], rows)
+    if "labs" in tables:
+        head = [
+            "Data",
+            f"Held-out, {trials // 5:,} trials",
+            f"Fixed witness, {2 * trials:,} trials",
+        ]
+        print_table(head, lab_rows(run, trials))
 
 
 def main() -> None:
     """Run the study on every core."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=2000)
-    parser.add_argument("tables", nargs="*", default=["null", "detection", "records"])
+    parser.add_argument("--workers", type=int)
+    parser.add_argument("tables", nargs="*", default=["null", "detection", "labs"])
     args = parser.parse_args()
-    with ProcessPoolExecutor(initializer=simplefilter, initargs=("ignore",)) as executor:
-        study(executor, args.trials, args.tables)
+    with ProcessPoolExecutor(args.workers, initializer=simplefilter, initargs=("ignore",)) as pool:
+        study(pool, args.trials, args.tables)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ import cvwidgets as cv
 from cvwidgets import states
 
 from .cases import biseparable, line, on_boundary, squeezed_product
-from .report import print_table
+from .report import print_table, rates
 
 SIGMA = 0.005
 
@@ -79,17 +79,16 @@ ROWS = {
 def rows(executor: Executor, trials: int) -> Iterator[list[object]]:
     """The share of trials above 1, 2 and 3 σ."""
 
-    def rates(one: Callable[[np.random.Generator], float], count: int) -> str:
-        found = np.array(cv.monte_carlo(one, count, executor=executor, progress=False))
-        return " / ".join(f"{(found > level).mean():.1%}" for level in (1, 2, 3))
+    def run(one: Callable[[np.random.Generator], float], count: int) -> str:
+        return rates(np.array(cv.monte_carlo(one, count, executor=executor, progress=False)))
 
     for kind, sizes in ROWS.items():
         for n, share in sizes.items():
             count, claim = round(trials * share), null(kind, n)[1]
-            both = [rates(partial(trial, kind, n, test), count) for test in ("held_out", "fixed")]
+            both = [run(partial(trial, kind, n, test), count) for test in ("held_out", "fixed")]
             yield [kind, n, "a cut" if "|" in claim else claim, f"{count:,}", *both]
     count = trials // 4
-    yield ["pure", 7, "any", f"{count:,}", rates(partial(whole_verdict, 7), count), "–"]
+    yield ["pure", 7, "any", f"{count:,}", run(partial(whole_verdict, 7), count), "–"]
 
 
 def main() -> None:

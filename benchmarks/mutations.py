@@ -16,6 +16,7 @@ from .report import print_table
 
 ROOT = Path(__file__).parents[1]
 LEVEL = "test_verdicts.py -k noise"
+RECORDS = "test_lab_errors.py -k standard_normal"
 SPLIT = "test_held_out.py -k standard_normal"
 # What is broken, where, the text to replace and its replacement, and the tests that must notice.
 MUTATIONS = [
@@ -120,14 +121,14 @@ MUTATIONS = [
     ),
     (
         "the parts of a split not independent",
-        "data/error_models.py",
+        "data/errors/base.py",
         "gamma - sign / ratio * noise",
         "gamma + sign / ratio * noise",
         SPLIT,
     ),
     (
         "variance of Tr Zγ halved",
-        "data/error_models.py",
+        "data/errors/gaussian.py",
         "float(2 * terms.sum() - np.trace(terms))",
         "float(terms.sum() - np.trace(terms) / 2)",
         "test_held_out.py -k exact_on_the",
@@ -166,6 +167,48 @@ MUTATIONS = [
         ".min(axis=1).mean()",
         ".mean()",
         "test_held_out.py -k link",
+    ),
+    (
+        "Student's t taken as normal",
+        "data/errors/blocks.py",
+        "0.0, len(self.deviations) - 1)",
+        "0.0, math.inf)",
+        RECORDS,
+    ),
+    (
+        "the error of a record not scaled to the bound",
+        "data/errors/blocks.py",
+        " * to_the_bound(self, Z, B, G)",
+        "",
+        "test_lab_errors.py -k low_variance",
+    ),
+    (
+        "learning blocks also tested",
+        "data/errors/blocks.py",
+        "o[learned:]",
+        "o",
+        "test_lab_errors.py -k independent",
+    ),
+    (
+        "calibration errors halved",
+        "data/errors/calibration.py",
+        "self.size * float(np.linalg.norm(moves))",
+        "self.size * float(np.linalg.norm(moves)) / 2",
+        RECORDS,
+    ),
+    (
+        "calibration errors not split",
+        "data/errors/calibration.py",
+        "part.gamma + shift.gamma",
+        "part.gamma",
+        "test_lab_errors.py -k independent",
+    ),
+    (
+        "a witness may read a gap",
+        "theory/gaps.py",
+        "Z - Z.real * free",
+        "Z",
+        "test_unmeasured.py -k zero_there",
     ),
 ]
 

@@ -9,11 +9,13 @@ import pytest
 from pytest import approx
 
 import cvwidgets as cv
+from benchmarks import labs
 from benchmarks.cases import lab_like
 from cvwidgets.io.saved.schemas import SCHEMAS
 
 from .conftest import DATA
 
+GHZ = cv.states.loss(cv.states.ghz(3), 0.1)
 VERSION_1 = json.loads((DATA / "version_1" / "figures.json").read_text("utf-8"))
 
 
@@ -41,6 +43,12 @@ def bits(value):
         lambda: cv.analyze(lab_like(17, 0)),
         lambda: cv.certify(cv.states.comb(13), "inseparable"),
         lambda: cv.certify(lab_like(3, 0), witness=cv.scan(lab_like(3, 1))),
+        lambda: cv.analyze(labs.amplified(GHZ, np.random.default_rng(0)).rotate(0.2)),
+        lambda: cv.analyze(labs.normalised(GHZ, np.random.default_rng(0)), test="chi2"),
+        lambda: cv.analyze(labs.repeats(GHZ, np.random.default_rng(0), 30)),
+        lambda: cv.analyze(labs.banded(GHZ, np.random.default_rng(0))),
+        lambda: cv.analyze(lab_like(3, 0, True).aligned()),
+        lambda: cv.analyze(cv.Measurement(GHZ.gamma, error_covariance=1e-4 * (np.eye(21) + 1))),
     ],
 )
 def test_saving_is_bit_for_bit(tmp_path, make):

@@ -10,7 +10,7 @@ from ..common.errors import InputError
 from ..theory.matrices import Array, direct_sum, frozen
 from . import checks
 from .conventions import Convention, outside_xp, row_names
-from .errors import ErrorModel, from_error_bars
+from .errors import CorrelatedErrors, ErrorModel, from_error_bars
 from .provenance import Provenance
 
 
@@ -36,6 +36,8 @@ def checked_fields(
             raise InputError("The error model is for another number of modes.")
         checks.refuse(gaps & model.measured, matrix, "gamma", rows, "it must be a finite number.")
         _check_gaps(~model.measured, matrix, rows)
+        if isinstance(model, CorrelatedErrors) and not (matrix[xp].any() or model.sigma[xp].any()):
+            model = model.only(model.measured & ~xp)
     else:
         sigma = None if errors is None else checks.error_bars(errors, matrix, "sigma")
         if sigma is not None and not has_xp and np.ndim(errors) == 0:  # type: ignore[arg-type]

@@ -29,8 +29,8 @@ def aligning_angles(gamma: Array) -> Array:
         return float((m.imag**2 + k.imag**2).sum()), slope
 
     starts = [np.zeros(n), *(_one_by_one(M, N, k * np.pi / 2 / _STARTS) for k in range(_STARTS))]
-    options = {"ftol": 1e-16, "gtol": 1e-13}
-    fits = [minimize(cost, start, jac=True, method="L-BFGS-B", options=options) for start in starts]
+    options = {"gtol": 1e-12}
+    fits = [minimize(cost, start, jac=True, method="BFGS", options=options) for start in starts]
     best = min(fit.fun for fit in fits)
     good = [fit.x + turn for fit in fits if fit.fun <= best + 1e-10 for turn in (0, np.pi / 2)]
     return min(((angles + np.pi / 2) % np.pi - np.pi / 2 for angles in good), key=np.linalg.norm)

@@ -93,11 +93,16 @@ class EditableView(View):
                 f"column {first[1] + 1}."
             )
         try:
-            changes = {
-                (first[0] + i, first[1] + j): typed_number(cell)
+            cells = {
+                (first[0] + i, first[1] + j): cell
                 for i, row in enumerate(rows)
                 for j, cell in enumerate(row)
-                if not is_blank(cell)
+            }
+            # A blank leaves its entry as it is. NaN clears it, unless its mirror image has a value.
+            changes = {
+                (i, j): self._typed(cell)
+                for (i, j), cell in cells.items()
+                if not is_blank(cell) or (cell.lower() == "nan" and is_blank(cells.get((j, i), "")))
             }
             self._apply(matrix, changes)
         except InputError as error:
