@@ -38,7 +38,9 @@ from .data.conventions import Convention
 from .data.cuts import Cut
 from .data.measurement import Measurement
 from .io.load import load, parse
+from .io.records.load import load_samples
 from .io.saved.files import reopen, save
+from .many import analyze_many
 from .render.report import report
 from .results.analysis import Analysis
 from .results.certificate import Certificate
@@ -48,6 +50,7 @@ from .results.edge import Edge
 from .results.gme import GME
 from .results.inequality import Inequality
 from .results.inseparability import Inseparability
+from .results.overview import Overview
 from .results.recovery import Recovery
 from .results.scan import Scan
 from .results.sweep import Sweep
@@ -95,6 +98,7 @@ __all__ = [
     "MatrixEditor",
     "Measurement",
     "ModeGraph",
+    "Overview",
     "Playground",
     "Recovery",
     "Scan",
@@ -106,12 +110,14 @@ __all__ = [
     "WitnessExplorer",
     "__version__",
     "analyze",
+    "analyze_many",
     "certify",
     "compare",
     "consistency",
     "examples",
     "gme",
     "load",
+    "load_samples",
     "monte_carlo",
     "parse",
     "recover",

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..common.errors import InputError
+from ..common.summary import plural
 from ..data import checks
 from ..data.alignment import Aligned, align, align_blocks, renamed, reordered
 from ..data.conventions import Convention, outside_xp, row_names, to_xxpp, xxpp_rows
@@ -17,18 +18,19 @@ from ..data.measurement import Measurement, build
 from ..data.provenance import Provenance
 from ..theory.matrices import Array
 from ..theory.symplectic import is_xp_free
-from .contents import Matrix
+from .contents import GAPS, Index, Matrix
 from .sources import OpenFile, Text, is_source, open_source
+from .stated import Stated
 
 
 class Assembly:
     """The files of one call to `load`, and what each of them and the call say."""
 
-    def __init__(self, stack: ExitStack, decimal: str | None, index: int | None) -> None:
+    def __init__(self, stack: ExitStack, decimal: str | None, index: Index, stated: Stated) -> None:
         self.stack, self.decimal, self.index = stack, decimal, index
         self.main: OpenFile | None = None
         self.files: list[OpenFile] = []
-        self.stated: dict[str, tuple[Any, str]] = {}
+        self.stated = stated
         self.told: list[str] = []
 
     @property
@@ -36,18 +38,10 @@ class Assembly:
         """What the user should be warned of."""
         return tuple(dict.fromkeys(text for file in self.files for text in file.contents.cautions))
 
-    def state(self, facts: dict[str, Any], by: str) -> None:
-        """Record an ordering or a vacuum variance. Two that differ are an error."""
-        for name in ("ordering", "vacuum"):
-            if (value := facts.get(name)) is not None:
-                old, old_by = self.stated.setdefault(name, (value, by))
-                if old != value:
-                    raise InputError(f"The {name} is {old!r} by {old_by}, but {value!r} by {by}.")
-
     def open(self, source: Any) -> OpenFile:
         """Open a file, and record what it states."""
         self.files.append(file := open_source(source, self.decimal, self.stack, self.main))
-        self.state(file.contents.stated, file.name)
+        self.stated.add(file.contents.stated, file.name)
         return file
 
     def whole(
@@ -65,7 +59,7 @@ class Assembly:
             if len(data.gamma) > 2 or data.irregular:
                 self._state_headers(data)
         if len(data.gamma) == 2:
-            self.stated.setdefault("ordering", ("xxpp", "its size"))
+            self.stated.facts.setdefault("ordering", ("xxpp", "its size"))
         return self._measurement(self._with_modes(data, matrix, errors), labels, has_xp=True)
 
     def blocks(self, xx: Any, pp: Any, sigma_xx: Any, sigma_pp: Any, labels: Any) -> Measurement:
@@ -74,7 +68,7 @@ class Assembly:
         x_errors = self._errors(x, sigma_xx)
         shared = sigma_pp is sigma_xx and sigma_xx is not None and p.sigma is None
         p_errors = x_errors if shared else self._errors(p, sigma_pp)
-        self.stated["ordering"] = "xxpp", "the blocks"
+        self.stated.facts["ordering"] = "xxpp", "the blocks"
         data = align_blocks(x, p, x_errors, p_errors)
         if x.modes and data.modes is None:
             # The labels of a file that holds both blocks may name all 2n quadratures.
@@ -84,9 +78,9 @@ class Assembly:
 
     def _state_headers(self, data: Aligned) -> None:
         if data.irregular and len(data.gamma) == 2:
-            self.stated.pop("ordering", None)
+            self.stated.facts.pop("ordering", None)
         by = "the headers, once sorted" if data.irregular else "the headers"
-        self.state({"ordering": data.ordering}, by)
+        self.stated.add({"ordering": data.ordering}, by)
 
     def _variable(self, given: Any) -> str | None:
         """The variable of the main file that `given` names, if it does."""
@@ -98,7 +92,13 @@ class Assembly:
         is_sigma = role.startswith("σ")
         key = file.choose(key, taken, "sigma_key" if is_sigma else "key")
         matrix = file.read(key, self.index, needs_stack=not is_sigma)
-        self.told.append(f"{role}{file.name} ({', '.join(matrix.how)})")
+        for i, j in np.argwhere(matrix.lone_gaps)[:1]:
+            raise InputError(f"{file.name}: the entry [{i}, {j}] has no value. {GAPS}")
+        gaps = int(np.triu(~np.isfinite(matrix.values)).sum())
+        how = [*matrix.how, *[f"{plural(gaps, 'pair')} of entries not measured"] * (gaps > 0)]
+        self.told.append(f"{role}{file.name} ({', '.join(how)})")
+        if is_sigma:
+            return replace(matrix, values=np.where(np.isnan(matrix.values), np.inf, matrix.values))
         return matrix
 
     def _part(self, given: Any, key: str | None, role: str) -> Matrix:
@@ -134,19 +134,12 @@ class Assembly:
             return replace(data, modes=data.modes or theirs or None)
         if data.irregular or matrix.moved is not None:
             raise InputError("σ has its modes in another order, and needs headers like the matrix.")
-        rows = xxpp_rows(Convention(self.stated.get("ordering", ("xxpp",))[0]), n)
+        rows = xxpp_rows(Convention(self.stated.facts.get("ordering", ("xxpp",))[0]), n)
         moved = rows[np.concatenate([order, order + n])][np.argsort(rows)]
         return replace(data, sigma=reordered(data.sigma, moved))
 
     def _measurement(self, data: Aligned, labels: Any, has_xp: bool) -> Measurement:
-        stated = {name: value for name, (value, _) in self.stated.items()}
-        for file in self.files:
-            for name, words in file.contents.unread.items():
-                if name not in stated or self.stated[name][1] == file.name:
-                    raise InputError(
-                        f"{file.name} gives its {name} as {words!r}, which cannot be read whole. "
-                        f"Pass {name}= to say what it is."
-                    )
+        stated = self.stated.settled([(file.name, file.contents.unread) for file in self.files])
         convention = Convention(stated.get("ordering", "xxpp"), stated.get("vacuum", 0.5))
         sigma = _without_gaps(data.gamma, data.sigma, convention)
         assumed = tuple(name for name in ("ordering", "vacuum") if name not in stated)
@@ -155,9 +148,10 @@ class Assembly:
 
 
 def _without_gaps(gamma: Array, sigma: Array | None, convention: Convention) -> Array | None:
-    """A plain 0 all over the xp block was not measured. Nothing else may lack an error."""
+    """A blank, or a plain 0 all over the xp block, was not measured. All else needs an error."""
     if sigma is not None and sigma.shape == gamma.shape and np.isnan(sigma).any():
-        if is_xp_free(to_xxpp(convention, gamma)):
+        sigma = np.where(np.isnan(gamma), np.inf, sigma)
+        if is_xp_free(to_xxpp(convention, np.nan_to_num(gamma))):
             xp_block = ~outside_xp(convention, len(gamma) // 2)
             sigma = np.where(xp_block & np.isnan(sigma), 0, sigma)
         rows = row_names(convention, len(gamma) // 2)

@@ -10,6 +10,13 @@ from ..common.errors import InputError
 from ..data.labelled import Labelled
 from ..theory.matrices import Array
 
+GAPS = (
+    "Fill it in. Only a whole triangle may be left blank, or an entry off the diagonal together "
+    "with its mirror entry, if it was not measured."
+)
+# The place of a matrix in a stack, or in a grid.
+Index = int | tuple[int, ...] | None
+
 
 @dataclass(frozen=True)
 class Matrix(Labelled):
@@ -36,12 +43,19 @@ class Matrix(Labelled):
         for empty in (below, below.T):
             unfilled = np.isnan(values[empty]).all() or not values[empty].any()
             if unfilled and not np.array_equal(values[empty], values.T[empty], equal_nan=True):
-                if np.isnan(values.T[empty]).all():
+                # A blank that faces a zero, with only zeros around it, is a gap and no triangle.
+                if not np.isnan(values[empty]).all() and not np.nan_to_num(values.T[empty]).any():
                     continue
                 sigma = None if self.sigma is None else np.where(empty, self.sigma.T, self.sigma)
                 how = (*self.how, "one triangle, mirrored")
                 return replace(self, values=np.where(empty, values.T, values), sigma=sigma, how=how)
         return self
+
+    @property
+    def lone_gaps(self) -> Array:
+        """Where a blank is on the diagonal or faces a number, and so is no unmeasured entry."""
+        blank = np.isnan(self.values)
+        return blank & (~blank.T | np.eye(len(blank), dtype=bool))
 
 
 @dataclass(frozen=True)

@@ -24,36 +24,46 @@ from .text.encodings import decode
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 
 
-def file_contents(file: BinaryIO, decimal: str | None, stack: ExitStack) -> Contents:
-    """What is in a file. Its variables can be read until `stack` closes."""
-    size = file.seek(0, 2)
+def kind_of(file: BinaryIO) -> str:
+    """One of ".npy", "zip", "HDF5", ".mat v7.3", ".mat", "saved" and "text"."""
     file.seek(0)
     head = file.read(520)
     file.seek(0)
-    if not size:
+    if not head:
         raise InputError("The file is empty.")
     if head.startswith(b"\x93NUMPY"):
-        with damage(".npy"):
-            return read_npy(file)
+        return ".npy"
     if head.startswith(b"PK"):
-        with damage("zip"):
-            return _archive_contents(stack.enter_context(zipfile.ZipFile(file)))
+        return "zip"
     if _HDF5 in (head[:8], head[512:]):
-        with damage("HDF5"):
-            return read_hdf5(file, head.startswith(b"MATLAB"), stack)
+        return ".mat v7.3" if head.startswith(b"MATLAB") else "HDF5"
     if is_mat(head):
-        with damage(".mat"):
-            return read_mat(file)
+        return ".mat"
     if head.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("This is an old .xls workbook. Save it as .xlsx or CSV.")
     if head[:1] == b"\x80" and head[1:2] in b"\x02\x03\x04\x05":
         raise InputError("This is a pickle, which could run code. Save the array with numpy.save.")
-    if FORMAT.encode() in head[:80]:
+    return "saved" if FORMAT.encode() in head[:80] else "text"
+
+
+def file_contents(file: BinaryIO, decimal: str | None, stack: ExitStack) -> Contents:
+    """What is in a file. Its variables can be read until `stack` closes."""
+    size, kind = file.seek(0, 2), kind_of(file)
+    with damage(kind):
+        if kind == ".npy":
+            return read_npy(file)
+        if kind == "zip":
+            return _archive_contents(stack.enter_context(zipfile.ZipFile(file)))
+        if kind in ("HDF5", ".mat v7.3"):
+            return read_hdf5(file, kind != "HDF5", stack)
+        if kind == ".mat":
+            return read_mat(file)
+    if kind == "saved":
         return Contents(saved=True)
     if size > limits.TEXT_BYTES:
         raise LimitError(
             f"The file has {size >> 20:,} MiB of text; the limit is {limits.TEXT_BYTES >> 20}. "
-            "If it holds samples, read it with NumPy and use Measurement.from_samples."
+            "If it holds samples, use cv.load_samples or Measurement.from_samples."
         )
     return text_contents(decode(file.read()), decimal)
 

@@ -6,18 +6,20 @@ from contextlib import ExitStack
 from difflib import get_close_matches
 from typing import Any, BinaryIO, TypedDict, Unpack
 
-from ..common.errors import ConventionWarning, DataWarning, InputError, warn
+from ..common.errors import DataWarning, InputError, warn
 from ..data.conventions import Convention
 from ..data.measurement import Measurement, warn_of_convention
 from .assembly import Assembly
+from .contents import Index
 from .saved.files import reopen
-from .sources import Text
+from .sources import OpenFile, Text
+from .stated import Stated, warn_of_assumed
 
 Source = str | os.PathLike[str] | BinaryIO
 
 
 def load(
-    source: Source | Text | None = None,
+    source: Source | Text | OpenFile | None = None,
     sigma: Any = None,
     ordering: str | None = None,
     vacuum: float | None = None,
@@ -25,7 +27,7 @@ def load(
     *,
     convention: str | Convention | None = None,
     key: str | None = None,
-    index: int | None = None,
+    index: Index = None,
     sigma_key: str | None = None,
     decimal: str | None = None,
     xx: Any = None,
@@ -37,7 +39,8 @@ def load(
     """Read a covariance matrix from text, CSV, JSON, .npy, .npz, .mat, HDF5, .xlsx or .ods.
 
     A plain factor and a common ± σ around the matrix are applied, and `source` of the result says
-    so. Anything else that could change the numbers is an error; nothing is evaluated.
+    so. Anything else that could change the numbers is an error; nothing is evaluated. An entry that
+    is blank together with its mirror entry was not measured.
 
     Parameters
     ----------
@@ -51,8 +54,8 @@ def load(
     labels : list of str, optional
     key, sigma_key : str, optional
         Which variable or sheet holds γ, and which in the file `sigma` holds σ.
-    index : int, optional
-        Which matrix of a stack, counted from 0.
+    index : int or tuple, optional
+        Which matrix of a stack or of a grid, counted from 0.
     decimal : {".", ","}, optional
         Needed only where the text is ambiguous.
     xx, pp, sigma_xx, sigma_pp : paths, or names in `source`
@@ -61,10 +64,7 @@ def load(
         Give no warnings about the convention. The results still show them.
     """
     with ExitStack() as stack:
-        assembly = Assembly(stack, decimal, index)
-        assembly.state({"ordering": ordering, "vacuum": vacuum}, "the call")
-        if convention is not None:
-            assembly.state(vars(Convention.named(convention)), f"the convention {convention}")
+        assembly = Assembly(stack, decimal, index, Stated.of_call(ordering, vacuum, convention))
         if source is not None:
             assembly.main = assembly.open(source)
         if assembly.main and assembly.main.contents.saved:
@@ -78,16 +78,9 @@ def load(
             m = assembly.whole(key, sigma, sigma_key, labels)
     for caution in assembly.cautions:
         warn(caution, DataWarning)
-    if m.assumed and not quiet:
-        names = " and ".join(
-            dict.fromkeys(file.name for file in assembly.files[: 2 if source is None else 1])
-        )
-        warn(
-            f"The {' and the '.join(m.assumed)} of {names or 'the blocks'} "
-            f"{'are' if len(m.assumed) > 1 else 'is'} not stated, so it is read as {m.convention}. "
-            f"Pass {' and '.join(f'{name}=' for name in m.assumed)} to confirm or correct this.",
-            ConventionWarning,
-        )
+    if not quiet:
+        names = dict.fromkeys(file.name for file in assembly.files[: 2 if source is None else 1])
+        warn_of_assumed(m, " and ".join(names) or "the blocks")
     return m if quiet else warn_of_convention(m)
 
 
@@ -99,7 +92,7 @@ class ParseOptions(TypedDict, total=False):
     labels: Iterable[str] | None
     convention: str | Convention | None
     key: str | None
-    index: int | None
+    index: Index
     sigma_key: str | None
     decimal: str | None
     xx: Any
@@ -134,5 +127,5 @@ def _saved(
         raise InputError("A saved analysis holds its own error bars. Open the file with cv.reopen.")
     saved = reopen(source)
     m = saved if isinstance(saved, Measurement) else saved.measurement
-    assembly.state(vars(m.convention), "the saved analysis")
+    assembly.stated.add(vars(m.convention), "the saved analysis")
     return m if labels is None else m.relabel(labels)

@@ -13,7 +13,7 @@ from ..common.errors import InputError, LimitError
 from ..data.alignment import renamed
 from ..data.headers import letters, quoted
 from ..data.labelled import matching
-from .contents import Contents, Matrix
+from .contents import Contents, Index, Matrix
 from .formats import file_contents, text_contents
 
 
@@ -44,38 +44,53 @@ class OpenFile:
             return candidates[0]
         refusals = [variables[k].refusal for k in candidates if variables[k].refusal]
         if refusals and len(refusals) == len(candidates):
-            raise _named(self.name, refusals[0])
+            raise named_error(self.name, refusals[0])
         count = "several matrices" if candidates else "no square matrix"
         why = f" {refusals[0]}" if refusals else ""
         raise InputError(f"{self.name} has {count}: {listing}. Choose with {argument}=.{why}")
 
-    def read(self, key: str, index: int | None, needs_stack: bool) -> Matrix:
+    def read(self, key: str, index: Index, needs_stack: bool) -> Matrix:
         """One matrix, with the labels of its file, and with all that was chosen in its `how`."""
         variable = self.contents.variables[key]
         shape = variable.shape
         if variable.refusal:
-            raise _named(self.name, variable.refusal)
-        if len(shape) not in (0, 2, 3) or (shape and shape[-1] != shape[-2]):
+            raise named_error(self.name, variable.refusal)
+        if len(shape) == 1 or (shape and shape[-1] != shape[-2]):
             raise InputError(
                 f"{self.name}: {key!r} has shape {shape}, but a covariance matrix is square. For "
-                "samples use Measurement.from_samples."
+                "samples use cv.load_samples or Measurement.from_samples."
             )
         limits.check_modes(shape[-1] // 2 if shape else 0)
-        if len(shape) == 3:
+        place: int | None
+        if len(shape) > 3:
+            place = self._place(shape[:-2], index)
+        elif len(shape) == 3:
             index = 0 if shape[0] == 1 and index is None else index
             if not isinstance(index, int | np.integer) or not -shape[0] <= index < shape[0]:
                 raise InputError(
                     f"{self.name} holds a stack of {shape[0]} matrices. Choose with index=0 to "
-                    f"{shape[0] - 1}, or average them with Measurement.from_repeats."
+                    f"{shape[0] - 1}, analyse each with cv.analyze_many, or average them with "
+                    "Measurement.from_repeats."
                 )
+            place = index
         elif index and needs_stack:
             raise InputError(f"index={index} was given, but {self.name} holds no stack.")
         else:
-            index = None
-        matrix = variable.read(index)
+            index = place = None
+        matrix = variable.read(place)
         how = [key] * (len(self.contents.variables) > 1) + [f"index {index}"] * (index is not None)
         how += [" × ".join(map(str, matrix.values.shape)), *matrix.how]
         return self._labelled(replace(matrix, how=tuple(how)))
+
+    def _place(self, grid: tuple[int, ...], index: Any) -> int:
+        """Where a matrix stands in a grid, counted along its rows."""
+        try:
+            return int(np.ravel_multi_index(index, grid))
+        except (TypeError, ValueError):
+            raise InputError(
+                f"{self.name} holds a grid of {' × '.join(map(str, grid))} matrices. Choose one "
+                f"with an index such as {(0,) * len(grid)}, or analyse each with cv.analyze_many."
+            ) from None
 
     def _labelled(self, matrix: Matrix) -> Matrix:
         """A "labels" variable names the rows if it has as many names, and otherwise the modes."""
@@ -97,29 +112,34 @@ class OpenFile:
 
 def is_source(given: object) -> bool:
     """Whether this names or is a file or a text, as opposed to numbers."""
-    return isinstance(given, str | os.PathLike | Text) or hasattr(given, "readinto")
+    return isinstance(given, str | os.PathLike | Text | OpenFile) or hasattr(given, "readinto")
 
 
 def open_source(
     source: Any, decimal: str | None, stack: ExitStack, main: OpenFile | None = None
 ) -> OpenFile:
     """It can be read until `stack` closes. A name that is no file may be meant for `main`."""
+    if isinstance(source, OpenFile):
+        return source
     if isinstance(source, Text):
         return OpenFile("the text", text_contents(source.text, decimal))
-    name, file = _file(source, stack, main)
+    name, file = open_binary(source, stack, main and (main.name, main.contents.listing()))
     try:
         return OpenFile(name, file_contents(file, decimal, stack))
     except InputError as error:
-        raise _named(name, error) from error.__cause__
+        raise named_error(name, error) from error.__cause__
 
 
-def _named(name: str, error: InputError | None) -> InputError:
+def named_error(name: str, error: InputError | None) -> InputError:
     """The same error, with the name of the file in front."""
     kind = type(error) if isinstance(error, LimitError | ImportError) else InputError
     return kind(str(error) if name == "the text" else f"{name}: {error}")
 
 
-def _file(source: Any, stack: ExitStack, main: OpenFile | None) -> tuple[str, BinaryIO]:
+def open_binary(
+    source: Any, stack: ExitStack, main: tuple[str, str] | None
+) -> tuple[str, BinaryIO]:
+    """A file with its name. `main` is the name and the listing of one that `source` may be in."""
     if hasattr(source, "readinto"):
         return Path(str(getattr(source, "name", "the file"))).name, source
     if not isinstance(source, str | os.PathLike):
@@ -129,6 +149,6 @@ def _file(source: Any, stack: ExitStack, main: OpenFile | None) -> tuple[str, Bi
     except (OSError, ValueError) as error:
         hint = " To read a matrix from a string, use cv.parse." if "\n" in str(source) else ""
         if main and isinstance(source, str):
-            hint = f" Nor is it a variable of {main.name}, which has {main.contents.listing()}."
+            hint = " Nor is it a variable of {}, which has {}.".format(*main)
         reason = getattr(error, "strerror", error)
         raise InputError(f"Cannot open {str(source)[:200]!r}: {reason}.{hint}") from None

@@ -74,9 +74,9 @@ class Table(Summarised):
         out = io.StringIO()
         writer = csv.writer(out, lineterminator="\n")
         context = self._context()
-        told = [_inert(text) for text in context.values()]
+        told = [inert(text) for text in context.values()]
         claim = ["entanglement"] * (self.standing is not None)
-        writer.writerow(["cut", *map(_inert, self.columns), "convention", *claim, *context])
+        writer.writerow(["cut", *map(inert, self.columns), "convention", *claim, *context])
         for k, (cut, *values) in enumerate(zip(self.cuts, *self.columns.values(), strict=True)):
             figures = ("" if np.isnan(v) else float(v) for v in values)
             writer.writerow([cut, *figures, self.convention, *self._standing(k), *told])
@@ -167,7 +167,8 @@ def table_of(
     )
 
 
-def _inert(text: str) -> str:
+def inert(text: str) -> str:
+    """One line of text that no spreadsheet takes for a formula."""
     line = one_line(text)
     return f"'{line}" if line.startswith(("=", "+", "-", "@")) else line
 

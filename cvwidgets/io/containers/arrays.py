@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,7 @@ def damage(kind: str) -> Iterator[None]:
 
 def whole_array(load: Callable[[], Any], shape: tuple[int, ...], name: str) -> Fetch:
     """For a format that cannot give one matrix of a stack without loading all of it."""
+    load = cache(load)
 
     def fetch(part: tuple[int, int] | None) -> Any:
         limits.check_values(shape, name)
@@ -49,6 +51,9 @@ def add_array(
         return
     if leaf in SCALES and size == 1:
         caution_of_scale(contents, name, fetch(None))
+    if len(shape) > 3:
+        contents.variables[name] = _grid(name, shape, fetch, matlab)
+        return
     last = len(shape) == 3 and shape[0] == shape[1] and (matlab or shape[1] != shape[2])
     axis = 2 if last else 0
 
@@ -60,6 +65,24 @@ def add_array(
     # A matrix named "vacuum" is the record of the shot noise, and is not taken for the data.
     ordered = (shape[2], *shape[:2]) if last else tuple(shape)
     contents.variables[name] = Variable(ordered, read, aside=leaf in STATED)
+
+
+def _grid(name: str, shape: tuple[int, ...], fetch: Fetch, matlab: bool) -> Variable:
+    """Matrices along several axes. They are loaded together, when the first is asked for."""
+    first = shape[0] == shape[1] and (matlab or shape[-1] != shape[-2])
+    ordered = (*shape[2:], *shape[:2]) if first else tuple(shape)
+
+    @cache
+    def stack() -> Any:
+        limits.check_values(shape, name)
+        array = np.moveaxis(fetch(None), (0, 1), (-2, -1)) if first else fetch(None)
+        return np.reshape(array, (-1, *ordered[-2:]))
+
+    def read(index: int | None) -> Matrix:
+        with damage("data"):
+            return Matrix(checks.numbers(stack()[index], name)).mirrored()
+
+    return Variable(ordered, read)
 
 
 def set_aside_if_constant(contents: Contents, name: str) -> None:

@@ -22,14 +22,14 @@ def read_hdf5(file: BinaryIO, matlab: bool, stack: ExitStack) -> Contents:
 
     def visit(name: str, item: Any) -> None:
         is_dataset = isinstance(item, h5py.Dataset)
-        if name.startswith("#") or (is_dataset and not _holds_own_data(item)):
+        if name.startswith("#") or (is_dataset and not holds_own_data(item)):
             return
         for key in item.attrs:
             if key.lower() in STATED:
                 state(contents, key.lower(), item.attrs[key])
         if is_dataset and matlab:
             _add_matlab(contents, name, item)
-        elif is_dataset and not _has_references(item):
+        elif is_dataset and not has_references(item):
             add_array(contents, name, item.shape, partial(_fetch, item))
         if not is_dataset or (name in contents.variables and contents.variables[name].is_candidate):
             for key in item.attrs:
@@ -41,12 +41,13 @@ def read_hdf5(file: BinaryIO, matlab: bool, stack: ExitStack) -> Contents:
     return contents
 
 
-def _holds_own_data(dataset: Any) -> bool:
+def holds_own_data(dataset: Any) -> bool:
     """Data kept in other files are not followed."""
     return dataset.shape is not None and not (dataset.external or dataset.is_virtual)
 
 
-def _has_references(dataset: Any) -> bool:
+def has_references(dataset: Any) -> bool:
+    """Whether it points to other datasets, as a cell array does."""
     return "ref" in (dataset.dtype.metadata or ())
 
 
@@ -64,16 +65,16 @@ def _add_matlab(contents: Contents, name: str, dataset: Any, nested: bool = Fals
     leaf = name.rpartition("/")[2].lower()
     if "MATLAB_empty" in dataset.attrs:
         return
-    if _is_text(dataset):
+    if is_text(dataset):
         if leaf in STATED:
-            state(contents, leaf, _lines(dataset))
-    elif _has_references(dataset):
+            state(contents, leaf, text_lines(dataset))
+    elif has_references(dataset):
         if nested or dataset.size > _MOST_MEMBERS:
             return
         members = [dataset.file[reference] for reference in dataset[()].ravel()]
-        members = [m if hasattr(m, "dtype") and _holds_own_data(m) else None for m in members]
-        if leaf in STATED and all(m is not None and _is_text(m) for m in members):
-            state(contents, leaf, ["".join(_lines(member)) for member in members])
+        members = [m if hasattr(m, "dtype") and holds_own_data(m) else None for m in members]
+        if leaf in STATED and all(m is not None and is_text(m) for m in members):
+            state(contents, leaf, ["".join(text_lines(member)) for member in members])
             return
         for number, member in enumerate(members, 1):
             if member is not None:
@@ -85,10 +86,11 @@ def _add_matlab(contents: Contents, name: str, dataset: Any, nested: bool = Fals
         contents.cautions.append(f"The variable {name!r} is a MATLAB object, and so is not read.")
 
 
-def _is_text(dataset: Any) -> bool:
+def is_text(dataset: Any) -> bool:
+    """Whether it is a short char array of MATLAB."""
     return items(dataset.attrs.get("MATLAB_class", "")) == ["char"] and dataset.size < 2**16
 
 
-def _lines(dataset: Any) -> list[str]:
+def text_lines(dataset: Any) -> list[str]:
     """The rows of a char array, which is kept as character codes."""
     return ["".join(map(chr, row)).strip() for row in np.atleast_2d(dataset[()].T)]

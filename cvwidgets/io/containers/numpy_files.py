@@ -43,13 +43,14 @@ def read_npz(archive: zipfile.ZipFile) -> Contents:
 
 def _add(contents: Contents, name: str, opener: Opener) -> bool:
     with opener() as stream:
-        shape, _, dtype = _header(stream)
+        shape, _, dtype = array_header(stream)
     if not dtype.hasobject:
         add_array(contents, name, shape, partial(_fetch, opener))
     return not dtype.hasobject
 
 
-def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+def array_header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    """The shape, whether it is in Fortran order, and the type. The data follow."""
     stream.seek(0)
     if np.lib.format.read_magic(stream) == (1, 0):
         return np.lib.format.read_array_header_1_0(stream)
@@ -58,7 +59,7 @@ def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
 
 def _fetch(opener: Opener, part: tuple[int, int] | None) -> Any:
     with opener() as stream:
-        shape, fortran, dtype = _header(stream)
+        shape, fortran, dtype = array_header(stream)
 
         def values(count: int) -> Any:
             return np.frombuffer(stream.read(count * dtype.itemsize), dtype, count)

@@ -25,6 +25,7 @@ _LOOKALIKES = str.maketrans(
     | dict(zip("０１２３４５６７８９．，；＋", "0123456789.,;+", strict=True))
 )
 _RAISED = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
+_INFINITE = {"inf", "infinity", "∞"}
 _BLANKS = {"", "-", "--", ".", "nan", "na", "n/a", "#n/a", "null", "none"}
 
 
@@ -82,6 +83,8 @@ def read_cell(text: str, decimal: str = ".") -> Cell | None:
         text = text.replace(",", ".")
     if _SIMPLE.fullmatch(text):
         return Cell(float(text))
+    if text.lower().removeprefix("+") in _INFINITE:
+        return Cell(math.inf)
     text = re.sub(r"`+[\d.]*", "", text.lower().removeprefix("'")).replace("*^", "e")
     text = re.sub(r"(?<=[\d.)])d(?=[-+]?\d)", "e", text)
     if _SIMPLE.fullmatch(text):

@@ -84,7 +84,7 @@ def _plain_rows(
         raise InputError(str(failure))
     (written, footer), how = (whole or found)[0]
     for (other, _), other_how in whole[1:]:
-        if not np.array_equal(other[0][1][0].values, written[0][1][0].values):
+        if not np.array_equal(other[0][1][0].values, written[0][1][0].values, equal_nan=True):
             raise InputError(
                 f"The text can be read as {how} or as {other_how}, with different numbers. "
                 "Say which decimal mark it uses: decimal='.' or decimal=','."

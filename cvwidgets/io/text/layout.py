@@ -94,17 +94,30 @@ def _is_open(run: list[Row], more: list[Row]) -> bool:
 def _without_titles(run: list[Row]) -> tuple[list[Row], list[Row], list[Row]]:
     """A word and one number, such as "Run 3", is a title, or starts a triangle."""
     counts, steps = [row.count for row in run], list(range(1, len(run) + 1))
-    if counts in (steps, steps[::-1]) and all(row.words for row in run):
+    if (counts in (steps, steps[::-1]) or _has_diagonal(run)) and all(row.words for row in run):
         return [], run, []
     body = [k for k, row in enumerate(run) if row.count > 1 or not row.words]
     start, end = (body[0], body[-1] + 1) if body else (len(run), len(run))
     return run[:start], run[start:end], run[end:]
 
 
+def _has_diagonal(run: list[Row]) -> bool:
+    """Whether the numbers span a square and fill its diagonal, whatever else is blank."""
+    columns = filled_columns(run)
+    return len(columns) == len(run) > 2 and all(
+        any(row.cells[k : k + 1]) for row, k in zip(run, columns, strict=True)
+    )
+
+
+def filled_columns(run: list[Row]) -> list[int]:
+    """Those that hold a number in any row."""
+    return sorted({k for row in run for k, cell in enumerate(row.cells) if cell})
+
+
 def _is_metadata(run: list[Row]) -> bool:
     """Lines of metadata may be passed over, but nothing that could be part of a matrix."""
     wide = [row for row in run if row.count > 1]
-    if len(run) == 2 and sum(row.count for row in run) == 3:
+    if _has_diagonal(run) or (len(run) == 2 and sum(row.count for row in run) == 3):
         return False
     return len(wide) < 2 and all(row.words for row in wide)
 
@@ -124,8 +137,7 @@ def _name(above: list[Row], run: list[Row]) -> str:
 
 def split_stack(run: list[Row]) -> list[list[Row]]:
     """Split at blank lines, if that gives several squares."""
-    size = run[0].count
+    size = max(len(filled_columns(run)), 1)
     parts = [run[start : start + size] for start in range(0, len(run), size)]
     apart = all(b[0].line > a[-1].line + 1 for a, b in pairwise(parts))
-    square = all(row.count == size for row in run) and len(run) % size == 0
-    return parts if size > 1 and apart and square else [run]
+    return parts if size > 1 and apart and len(run) % size == 0 else [run]

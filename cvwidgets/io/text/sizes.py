@@ -16,7 +16,7 @@ def check_length(text: str) -> None:
     if len(text) > limits.TEXT_BYTES or lines > limits.TEXT_LINES:
         raise LimitError(
             f"The text is past the limit of {limits.TEXT_BYTES >> 20} MiB and "
-            f"{limits.TEXT_LINES:,} lines. If it holds samples, read it with NumPy and use "
+            f"{limits.TEXT_LINES:,} lines. If it holds samples, use cv.load_samples or "
             "Measurement.from_samples."
         )
 

@@ -10,8 +10,9 @@ import numpy as np
 from ...data.headers import Names, is_letter, letters, one_name
 from ...data.labelled import squared
 from ...theory.matrices import Array
-from ..contents import Matrix
+from ..contents import GAPS, Matrix
 from .cells import Cell
+from .layout import filled_columns
 from .rows import COMMENT, LayoutError, Row
 
 
@@ -21,7 +22,7 @@ def as_matrix(run: list[Row], above: list[Row]) -> Matrix:
     if _has_numbered_columns(run):
         run, how = run[1:], ["numbered columns"]
     size = len(run)
-    columns = sorted({k for row in run for k, cell in enumerate(row.cells) if cell})
+    columns = filled_columns(run)
     if not columns:
         raise LayoutError("There are no rows of numbers. Is this the right file?")
     _refuse_words(run, set(range(columns[0], columns[-1] + 1)))
@@ -34,7 +35,11 @@ def as_matrix(run: list[Row], above: list[Row]) -> Matrix:
         sigma = None if sigma is None else sigma[:, named.moved]
         how.append("columns put in the order of the rows")
     tentative = not letters(named.names) and sorted(down) != sorted(across)
-    return Matrix(named.values, named.names, named.moved, tentative, sigma, tuple(how)).mirrored()
+    matrix = Matrix(named.values, named.names, named.moved, tentative, sigma, tuple(how)).mirrored()
+    for i, j in np.argwhere(matrix.lone_gaps)[:1]:
+        column = columns[j if named.moved is None else named.moved[j]]
+        raise LayoutError(f"{run[i].place}, column {column + 1} has no value. {GAPS}")
+    return matrix
 
 
 def _cell(row: Row, column: int) -> Cell | None:
@@ -120,12 +125,6 @@ def _values(run: list[Row], columns: list[int]) -> tuple[Array, Array | None]:
     # An upper triangle with its rows pushed left. A 2 × 2 one could as well lack its last entry.
     if size > 2 and np.array_equal(filled, lower[::-1]):
         lines = [[None] * k + line[: size - k] for k, line in enumerate(lines)]
-    elif not any(np.array_equal(filled, form) for form in (lower, lower.T, lower | lower.T)):
-        i, j = np.argwhere(~filled)[0]
-        raise LayoutError(
-            f"{run[i].place}, column {columns[j] + 1} has no value. Fill it in; only a whole "
-            "triangle may be left blank."
-        )
     table = np.array([[cell or (math.nan, math.nan) for cell in line] for line in lines])
     return table[..., 0], None if np.isnan(table[..., 1]).all() else table[..., 1]
 
@@ -135,7 +134,7 @@ def _not_square(run: list[Row], counts: list[int]) -> str:
     for row, count in zip(run, counts, strict=True):
         if count != usual == len(run):
             return f"{row.place} has {count} numbers where the others have {usual}."
-    hint = "For samples use Measurement.from_samples."
+    hint = "For samples use cv.load_samples or Measurement.from_samples."
     if len(run) < 2 * max(counts):
         hint = "Is a row or a column missing, or is there one too many?"
     return (

@@ -1,0 +1,1 @@
+"""Raw quadrature records in files, read a few rows at a time."""

@@ -1,0 +1,147 @@
+"""Open a file of records, and take a record from it."""
+
+import zipfile
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import BinaryIO
+
+from ...common.errors import InputError
+from ...data.headers import Names, letters, quoted
+from ...data.samples import FEWEST_SAMPLES
+from ..containers.arrays import damage
+from ..formats import kind_of
+from ..sources import named_error
+from . import channels
+from .channels import Columns, Record
+from .hdf5 import hdf5_shelf
+from .matlab import mat_shelf
+from .numpy_files import npy_shelf, npz_shelf
+from .stored import Shelf
+from .tables import table_shelf
+
+
+@dataclass(frozen=True)
+class Taken:
+    """A record, and what its file says of it.
+
+    `modes` are names that the file gives to the modes, where the channels have none.
+    """
+
+    record: Record
+    file: "RecordFile"
+    keys: Names
+    modes: Names
+    calibration: dict[str, str]
+
+    def __str__(self) -> str:
+        count, width = self.record.shape
+        kind = "complex" if self.record.dtype.kind == "c" else "real"
+        several = len(self.file.shelf.arrays) > 1
+        how = [
+            *self.keys * several,
+            f"{count:,} samples of {width} {kind} channel{'s' * (width > 1)}",
+        ]
+        return f"{self.file.name} ({', '.join([*how, *self.record.how])})"
+
+
+@dataclass(frozen=True, eq=False)
+class RecordFile:
+    """A file by the name that messages give it."""
+
+    name: str
+    shelf: Shelf
+
+    @classmethod
+    def open(cls, name: str, file: BinaryIO, decimal: str | None, stack: ExitStack) -> "RecordFile":
+        """It can be read until `stack` closes."""
+        try:
+            return cls(name, _shelf(file, decimal, stack))
+        except InputError as error:
+            raise named_error(name, error) from error.__cause__
+
+    def has(self, keys: Names) -> bool:
+        """Whether these are all variables, or all columns of the only one."""
+        return bool(keys) and any(set(keys) <= set(n) for n in (self.shelf.arrays, self._columns))
+
+    def only(self, taken: Names, argument: str) -> Names:
+        """The one array that could be a record, apart from those `taken`."""
+        free = {key: array.shape for key, array in self.shelf.arrays.items() if key not in taken}
+        long = [key for key, shape in free.items() if max(shape, default=0) >= FEWEST_SAMPLES]
+        if len(found := long or list(free)) != 1:
+            raise InputError(
+                f"{self.name} has {'several records' if long else 'no record'}: "
+                f"{self.shelf.listing()}. Choose with {argument}=."
+            )
+        return (found[0],)
+
+    def take(self, keys: Names, columns: Columns | None, axis: int | None) -> Taken:
+        """The record in these variables, side by side."""
+        if not self.has(keys) or len(set(keys)) < len(keys):
+            has = self.shelf.listing() + f" with the columns {quoted(self._columns)}" * bool(
+                self._columns
+            )
+            raise InputError(f"{self.name} does not have {quoted(keys)}, once each. It has {has}.")
+        asked = keys
+        if not set(keys) <= set(self.shelf.arrays):
+            if columns is not None:
+                raise InputError(f"The columns of {self.name} are chosen twice. Drop columns=.")
+            keys, columns = tuple(self.shelf.arrays), keys
+        try:
+            parts = [self._record(key, axis, len(keys) == 1) for key in keys]
+            record = parts[0] if len(keys) == 1 else channels.side_by_side(parts, keys)
+            if columns is None:
+                record = channels.without_times(record)
+            else:
+                record = channels.chosen(record, columns)
+            record, modes = self._labelled(record, self.shelf.names_of(keys[0]), parts, columns)
+            return Taken(record, self, asked, modes, self._calibration(keys, record))
+        except InputError as error:
+            raise named_error(self.name, error) from error.__cause__
+
+    @property
+    def _columns(self) -> Names:
+        if len(self.shelf.arrays) != 1:
+            return ()
+        ((key, array),) = self.shelf.arrays.items()
+        return array.dtype.names or self.shelf.names_of(key)
+
+    def _record(self, key: str, axis: int | None, alone: bool) -> Record:
+        record, names = channels.oriented(self.shelf.arrays[key], axis), self.shelf.names_of(key)
+        own = alone or key in self.shelf.names
+        return channels.named(record, names) if own and len(names) == record.shape[1] else record
+
+    def _labelled(
+        self, record: Record, names: Names, parts: list[Record], columns: Columns | None
+    ) -> tuple[Record, Names]:
+        """Names that do not fit the stored channels must fit the chosen ones, or their modes."""
+        width = record.shape[1]
+        if not names or (len(parts) == 1 and len(names) == parts[0].shape[1]):
+            return record, ()
+        if letters(record.columns) and letters(names):
+            return record, ()
+        if len(names) == width and not record.columns and columns is None:
+            return channels.named(record, names), ()
+        if not letters(names) and len(names) in (width, width / 2) and columns is None:
+            return record, names
+        raise InputError(f"The labels {quoted(names)} do not fit its {width} channels.")
+
+    def _calibration(self, keys: Names, record: Record) -> dict[str, str]:
+        told = [self.shelf.calibration_of(key) for key in keys]
+        units = {self.shelf.units.get(name, "") for name in record.columns}
+        if len(units) > 1 or any(other != told[0] for other in told):
+            raise InputError("Its channels have different units or scales. Save them in the same.")
+        return told[0] | {"unit": unit for unit in units if unit}
+
+
+def _shelf(file: BinaryIO, decimal: str | None, stack: ExitStack) -> Shelf:
+    kind = kind_of(file)
+    with damage(kind):
+        if kind == ".npy":
+            return npy_shelf(file)
+        if kind == "zip":
+            return npz_shelf(stack.enter_context(zipfile.ZipFile(file)), stack)
+        if kind in ("HDF5", ".mat v7.3"):
+            return hdf5_shelf(file, kind != "HDF5", stack)
+        if kind == ".mat":
+            return mat_shelf(file, stack)
+    return table_shelf(file, decimal, stack)

@@ -1,0 +1,143 @@
+"""From files of raw records to a `Measurement`."""
+
+from collections.abc import Iterable
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...common.errors import DataWarning, InputError, warn
+from ...common.progress import Progress, monitored
+from ...data.alignment import XXPP, renamed
+from ...data.conventions import Convention
+from ...data.headers import interpret, quoted
+from ...data.labelled import says_nothing
+from ...data.measurement import Measurement, changed
+from ..load import Source
+from ..stated import Stated, warn_of_assumed
+from .channels import Columns
+from .files import Taken
+from .gathering import Gathering, Keys, calibration_cautions
+
+
+def load_samples(
+    source: Source | None = None,
+    *,
+    x: Any = None,
+    p: Any = None,
+    key: Keys = None,
+    gain: ArrayLike | None = None,
+    added_noise: ArrayLike | None = None,
+    vacuum_record: Any = None,
+    vacuum_key: Keys = None,
+    ordering: str | None = None,
+    vacuum: float | None = None,
+    convention: str | Convention | None = None,
+    labels: Iterable[str] | None = None,
+    columns: Columns | None = None,
+    samples_axis: int | None = None,
+    decimal: str | None = None,
+    progress: Progress = True,
+    quiet: bool = False,
+) -> Measurement:
+    """Estimate γ from quadrature records in HDF5, .npy, .npz, .mat or CSV files.
+
+    The records are read in pieces, and `source` of the result says what was read. No gain or scale
+    in a file is applied, and nothing is evaluated.
+
+    Parameters
+    ----------
+    source : path or binary file
+        A joint record: complex I + iQ with a channel for each mode, or real with two. With `x` and
+        `p`, it is only the file whose variables they name.
+    x, p : paths, or names in `source`
+        Separate homodyne records. The xp block is then not measured.
+    key : str or list of str, optional
+        The variable that holds the record. Several, such as ["I", "Q"], are put side by side.
+    gain, added_noise : float, or one for each mode
+        γ = covariance/gain − added_noise; see `Measurement.from_samples`. The gain is a ratio of
+        powers, and not in dB.
+    vacuum_record : path or name in `source`; or a pair of them, for x and p
+        With `added_noise`, a record of the vacuum, which sets the scale of each channel. With
+        `gain` and no `added_noise`, a record with the pump off, which is subtracted.
+    vacuum_key : str or list of str, optional
+        The variable that holds that record. By default, the same as for the signal.
+    ordering, vacuum, convention, labels, decimal, quiet
+        As for `load`. Only a real joint record has an ordering.
+    columns : list of int or str, optional
+        The channels to read from every record, by name or counted from 0.
+    samples_axis : {0, 1}, optional
+        The axis that counts the samples. It is needed only if both could.
+    progress : bool or callable
+    """
+    stated = Stated.of_call(ordering, vacuum, convention)
+    calibration = {"gain": gain, "added_noise": added_noise}
+    given = {name for name, value in calibration.items() if value is not None}
+    with ExitStack() as stack, monitored(progress):
+        gathering = Gathering(stack, source, columns, samples_axis, decimal)
+        signal, shot = gathering.records(x, p, key, vacuum_record, vacuum_key)
+        cautions = calibration_cautions(signal, shot, given)
+        for file in gathering.files.values():
+            stated.add(file.shelf.facts.stated, file.name)
+            cautions += tuple(file.shelf.facts.cautions)
+        facts = stated.settled([(f.name, f.shelf.facts.unread) for f in gathering.files.values()])
+        if len(signal) == 1 and added_noise is None and not (shot and gain is not None):
+            raise InputError(
+                "A joint I/Q record needs added_noise=, the variance that detection adds to each "
+                "quadrature; or gain= with a record of the pump off, as vacuum_record=."
+            )
+        roles = ["iq"] if len(signal) == 1 else ["x", "p"]
+        records: dict[str, Any] = {r: t.record for r, t in zip(roles, signal, strict=True)}
+        if shot:
+            records["vacuum_record"] = (
+                shot[0].record if len(shot) == 1 else [t.record for t in shot]
+            )
+        m = Measurement.from_samples(
+            **records,
+            **calibration,
+            ordering=facts.get("ordering", XXPP),
+            vacuum=facts.get("vacuum", 0.5),
+        )
+    m = _with_labels(m, [*signal, *shot], labels)
+    assumed = _assumed(signal, facts, bool(shot) and not given)
+    told = [
+        f"{role} from {t}" for role, t in zip(["I/Q"] if x is None else roles, signal, strict=True)
+    ]
+    told += [f"{'pump off' if given == {'gain'} else 'vacuum'} from {taken}" for taken in shot]
+    told += [
+        f"{name.replace('_', ' ')} {_numbers(calibration[name])}" for name in sorted(given)[::-1]
+    ]
+    notes = (*m.notes, *dict.fromkeys(cautions))
+    m = changed(
+        m, provenance=replace(m.provenance, origin="; ".join(told), assumed=assumed, notes=notes)
+    )
+    for caution in dict.fromkeys(cautions):
+        warn(caution, DataWarning)
+    if not quiet:
+        warn_of_assumed(m, signal[0].file.name)
+    return m
+
+
+def _assumed(signal: list[Taken], facts: dict[str, Any], normalised: bool) -> tuple[str, ...]:
+    """What matters and was not stated. Homodyne records that the vacuum scales have no units."""
+    record = signal[0].record
+    ordered = len(signal) == 1 and record.dtype.kind != "c" and record.shape[1] > 2
+    matters = {"ordering": ordered and not interpret(record.columns), "vacuum": not normalised}
+    return tuple(name for name in matters if matters[name] and name not in facts)
+
+
+def _with_labels(m: Measurement, records: list[Taken], labels: Iterable[str] | None) -> Measurement:
+    named = list(dict.fromkeys(taken.modes for taken in records if taken.modes))
+    if len(named) > 1:
+        raise InputError(f"The files name the modes {' and '.join(map(quoted, named))}.")
+    for names in [*named, *([] if labels is None else [labels])]:
+        new = m.relabel(names)
+        renamed(() if says_nothing(m.labels) else m.labels, new.labels)
+        m = new
+    return m
+
+
+def _numbers(value: Any) -> str:
+    return " ".join(f"{number:.10g}" for number in np.ravel(np.asarray(value, float)))

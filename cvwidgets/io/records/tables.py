@@ -1,0 +1,238 @@
+"""Records as text, one line for each sample. They are parsed once, into a temporary file."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from ...common.errors import InputError
+from ...common.progress import report
+from ...data.headers import Names, is_counted, letters
+from ..containers.metadata import STATED
+from ..text.cells import plain_signs
+from ..text.remarks import read_remark
+from ..text.rows import COMMENT
+from ..text.scales import UnreadError
+from ..text.statements import record_statements
+from .binary import PIECE_BYTES, plain_slicer, scratch_file, write_scratch
+from .stored import Shelf, Stored, describes
+
+_SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", " ": "space"}
+_MOST_REMARKS = 1000
+_UNIT = re.compile(r"(.*\w) ?[(\[]([^()\[\]]*)[)\]]")
+_CLOCK = re.compile(r"[\d/.T -]*\d:\d\d[\d:.,Z+-]*")
+
+
+@dataclass(frozen=True)
+class _Dialect:
+    """`clocks` is the number of leading cells that hold a time of day."""
+
+    separator: str
+    comma: bool
+    clocks: int = 0
+    is_complex: bool = False
+
+    def cells(self, line: str) -> list[str]:
+        if self.separator == " ":
+            return line.split()
+        parts = next(csv.reader([line.rstrip()], delimiter=self.separator), [])
+        return [part.strip() for part in parts]
+
+    def numbers(self, lines: list[str]) -> Any:
+        """A ValueError unless every line is numbers, and as many as the others."""
+        separator = None if self.separator == " " else self.separator
+        if self.clocks:
+            lines = [line.split(separator, 1)[-1] for line in lines]
+        if lines[0].rstrip().endswith(self.separator):
+            lines = [line.rstrip().removesuffix(self.separator) for line in lines]
+        if self.comma:
+            # A point among decimal commas parts thousands, and must not be read.
+            lines = [line.replace(".", "?").replace(",", ".") for line in lines]
+        if self.is_complex:
+            lines = [line.replace("i", "j") for line in lines]
+        kind = complex if self.is_complex else float
+        return np.loadtxt(lines, kind, None, separator, ndmin=2, quotechar='"')
+
+
+def table_shelf(file: BinaryIO, decimal: str | None, stack: ExitStack) -> Shelf:
+    """The one table of a text, with its header and the remarks above it."""
+    if decimal not in (None, ".", ","):
+        raise InputError(f"decimal must be '.' or ',', not {decimal!r}.")
+    blocks = _blocks(file)
+    first = next(blocks, [])
+    start, dialect = _start(first, decimal)
+    remarks = [line.rstrip() for line in first[:start] if line.strip()]
+    scratch, count, done = scratch_file(stack), 0, start
+    like = dialect.numbers(first[start : start + 1])
+    names = _header(remarks, dialect, like.shape[1] + dialect.clocks)[dialect.clocks :]
+    for lines in chain([first[start:]], blocks):
+        values = _values(lines, done, dialect, like, remarks)
+        write_scratch(scratch, values.data)
+        count, done = count + len(values), done + len(lines)
+    shelf, shape = Shelf(), (count, like.shape[1])
+    names = _without_units(names, shelf)
+    _account_for(remarks, shelf)
+    how = [f"{_SEPARATORS[dialect.separator]}-separated" + " with decimal commas" * dialect.comma]
+    how += ["without its column of times"] * dialect.clocks
+    slicer = plain_slicer(scratch, 0, shape, like.dtype, fortran=False)
+    shelf.arrays["table"] = Stored(shape, like.dtype, lambda: slicer, names, bool(names), (*how,))
+    return shelf
+
+
+def _blocks(file: BinaryIO) -> Iterator[list[str]]:
+    """Whole lines, a few MiB at a time. The file is left open."""
+    size = file.seek(0, 2)
+    file.seek(0)
+    wide = file.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+    file.seek(0)
+    decoder = codecs.getincrementaldecoder("utf-16" if wide else "utf-8-sig")("replace")
+    newlines, rest = io.IncrementalNewlineDecoder(decoder, translate=True), ""
+    while data := file.read(PIECE_BYTES):
+        report("Reading the text (MiB)", file.tell() >> 20, size >> 20)
+        *lines, rest = (rest + newlines.decode(data).replace("−", "-")).split("\n")
+        if "\0" in rest or "\0" in "".join(lines[:9]):
+            raise InputError("This is neither text nor a .npy, .npz, .mat or HDF5 file.")
+        if len(rest) > PIECE_BYTES:
+            raise InputError("A line is over 4 MiB long. Save the record with a line per sample.")
+        if lines:
+            yield lines
+    if (last := rest + newlines.decode(b"", True)).strip():
+        yield [last]
+
+
+def _start(lines: list[str], decimal: str | None) -> tuple[int, _Dialect]:
+    """The first line of numbers, and how such lines are written."""
+    for k, line in enumerate(lines[:_MOST_REMARKS]):
+        if not re.search(r"\d", line) or COMMENT.match(line):
+            continue
+        # pandas heads unnamed columns with their numbers.
+        numbered = re.split(r"[,;\t]", line.rstrip().lstrip(",;\t"))
+        if len(numbered) > 1 and is_counted(tuple(numbered)) and _has_fractions(lines[k + 1 :]):
+            continue
+        sample = "\n".join([line, *(t for t in lines[k : k + 200] if not COMMENT.match(t))])
+        for dialect in _dialects(line, sample, decimal):
+            try:
+                dialect.numbers([line])
+            except ValueError:
+                continue
+            _refuse_doubtful_commas(dialect, sample, decimal)
+            return k, dialect
+        if re.fullmatch(r"[-+\d.,;\seE]+", line) and re.search(r"[,;\s]", line.strip()):
+            raise InputError(f"Line {k + 1}, {line[:60]!r}, has a blank or a broken number.")
+    raise InputError("There are no lines of numbers. Is this the right file?")
+
+
+def _dialects(line: str, sample: str, decimal: str | None) -> Iterator[_Dialect]:
+    for separator in _SEPARATORS:
+        if separator not in line and separator != " ":
+            continue
+        comma = decimal == "," or (decimal is None and separator != "," and "," in sample)
+        if not (comma and separator == ","):
+            clocks = int(bool(_CLOCK.fullmatch(line.strip().split(separator)[0].strip('"'))))
+            yield _Dialect(separator, comma, clocks, bool(re.search(r"\d[ij]\b", sample)))
+
+
+def _refuse_doubtful_commas(dialect: _Dialect, sample: str, decimal: str | None) -> None:
+    if decimal is not None or "." in sample:
+        return
+    thousands = dialect.comma and not re.search(r"(?<!\d)0,|,(?!\d{3}(?!\d))|\d{4},", sample)
+    halves = dialect.separator == "," and re.search(r",0\d|(?<!\d)-0,", sample)
+    if thousands or halves:
+        raise InputError(
+            "The commas may be decimal marks or not. Say which mark the text uses: decimal='.' or "
+            "decimal=','."
+        )
+
+
+def _has_fractions(lines: list[str]) -> bool:
+    return any(re.search(r"\d\.\d|\d,\d+[;\t]", line) for line in lines[:3])
+
+
+def _header(remarks: list[str], dialect: _Dialect, width: int) -> Names:
+    """The names of the columns, which are taken out of the remarks."""
+    for k in reversed(range(len(remarks))):
+        comment = COMMENT.match(remarks[k])
+        line = re.sub(
+            r"(?i)^ *(?:columns?|labels) ?[:=]", "", remarks[k][comment.end() if comment else 0 :]
+        )
+        line = re.sub(r"(?<=\w) (?=[(\[])", "", line)
+        options = [dialect.cells(line), re.split(r"\s*[,;\t]\s*", line.strip()), line.split()]
+        for cells in options:
+            cells = cells[:-1] if len(cells) == width + 1 and not cells[-1] else cells
+            if len(cells) == width and _are_names(cells, plain=not comment):
+                del remarks[k]
+                return tuple(cells)
+    for line in remarks[-1:]:
+        if not COMMENT.match(line) and letters(tuple(filter(None, dialect.cells(line)))):
+            raise InputError(f"The header {line[:60]!r} does not have one name for each column.")
+    return ()
+
+
+def _are_names(cells: list[str], plain: bool) -> bool:
+    """A comment with as many words as there are columns is a header only if it has quadratures."""
+    bare = [match[1] if (match := _UNIT.fullmatch(cell)) else cell for cell in cells]
+    if sum(bool(letters((name,))) for name in bare) >= max(len(cells) - 2, 1):
+        return True
+    distinct = len(set(cells)) == len(cells) and not any(re.search(r"[=:]", c) for c in cells)
+    return plain and distinct and len(cells) > 1
+
+
+def _without_units(names: Names, shelf: Shelf) -> Names:
+    """'I1 (mV)' is I1. Its unit is kept, to be compared with those of other channels."""
+    matches = [_UNIT.fullmatch(name) for name in names]
+    if letters(names) or not any(matches):
+        return names
+    shelf.units = {match[1]: match[2] for match in matches if match}
+    return tuple(match[1] if match else name for match, name in zip(matches, names, strict=True))
+
+
+def _values(lines: list[str], done: int, dialect: _Dialect, like: Any, remarks: list[str]) -> Any:
+    """The numbers of some lines. Comments among them join the remarks."""
+
+    def parsed(chosen: list[str]) -> Any:
+        try:
+            values = dialect.numbers(chosen) if chosen else like[:0]
+        except ValueError:
+            return None
+        return values if values.shape[1] == like.shape[1] and np.isfinite(values).all() else None
+
+    if lines[0].strip() and (values := parsed(lines)) is not None:
+        return values
+    remarks += filter(COMMENT.match, lines)
+    if len(remarks) > _MOST_REMARKS:
+        raise InputError(f"There are over {_MOST_REMARKS:,} comments. Save the numbers alone.")
+    kept = {k: t for k, t in enumerate(lines, done + 1) if t.strip() and not COMMENT.match(t)}
+    if (values := parsed(list(kept.values()))) is not None:
+        return values
+    for number, line in kept.items():
+        if parsed([line]) is None:
+            raise InputError(
+                f"Line {number:,}, {line[:60]!r}, is not {like.shape[1]} finite numbers like the "
+                "first sample. Mend it or delete it."
+            )
+    return np.concatenate([parsed([line]) for line in kept.values()])
+
+
+def _account_for(remarks: list[str], shelf: Shelf) -> None:
+    """Take in what the remarks state, and keep those that speak of a scale."""
+    text = plain_signs("\n".join(remarks))
+    record_statements(text, shelf.facts)
+    for line in text.splitlines():
+        if match := re.fullmatch(r"\W*(\w+)[ \t]*[:=,;\t][ \t]*(.+?)[,;\s]*", line):
+            name = match[1].lower()
+            if name not in STATED and describes(name, ()) and shelf.tell("", name, match[2]):
+                continue
+        try:
+            scaling = bool(read_remark(line).scale)
+        except UnreadError:
+            scaling = True
+        if scaling:
+            told = shelf.calibration.setdefault("", {})
+            told["remark"] = f"{told.get('remark', '')} {line}".strip()
