@@ -24,7 +24,7 @@ from ..results.recovery import Recovery
 from ..results.scan import Scan
 from ..results.verdict import Verdict
 from .analysis_charts import AnalysisCharts
-from .base import box, refuse_unknown, with_summary
+from .base import Summarised, box, refuse_unknown
 from .linked import LinkedEditor, LinkedGraph, LinkedLattice, LinkedWitness
 from .panel import SETTINGS, Panel
 from .session import Session
@@ -40,7 +40,7 @@ class _Options(Options, total=False):
     test: str
 
 
-class Explorer(ipywidgets.VBox):
+class Explorer(Summarised, ipywidgets.VBox):
     """The whole analysis of a measurement, live: an edit anywhere recomputes everything.
 
     The parameters, except `cuts` and `background`, are settable and observable. Reading a result
@@ -133,7 +133,7 @@ class Explorer(ipywidgets.VBox):
     @property
     def scan(self) -> Scan | None:
         """The scan with the chosen kind of witness."""
-        found = self._session.when(lambda a: a.scan.method == self.witnesses)
+        found = self._session.when(lambda a: a.scan.method == self.witnesses or a.complete)
         return found.scan if found else None
 
     @property
@@ -185,9 +185,6 @@ class Explorer(ipywidgets.VBox):
         self._row.children = self.editor, self.graph if as_graph else self.lattice
         for name in SETTINGS:
             setattr(self, name, getattr(self._session.settings, name))
-
-    def _repr_mimebundle_(self, **options: Any) -> Any:
-        return with_summary(super()._repr_mimebundle_(**options), self.summary())
 
     def __repr__(self) -> str:
         return f"<Explorer of {self.measurement.n} modes>"
