@@ -53,7 +53,7 @@ def analyze(
     """
     settings = Settings(method, witnesses, compare, cuts, threshold, test)
     workbook = Workbook(require_measurement(m), solver, executor)
-    warn_if_repaired(m)
+    warn_if_repaired(workbook.measurement)
     with monitored(progress):
         *_, result = workbook.stages(settings)
     warn_if_inconsistent(result.consistency)

@@ -2,13 +2,16 @@
 
 from ..common.errors import ConvergenceWarning, InputError, warn
 from ..data import checks
+from ..data.foreign import is_state
 from ..data.measurement import Measurement
 from ..results.recovery import Recovery
 from ..solver.attempts import SOLVERS
 
 
 def require_measurement(m: object) -> Measurement:
-    """Refuse anything but a `Measurement`, saying how to make one."""
+    """Refuse anything but a `Measurement` or another library's state, saying how to make one."""
+    if is_state(m):
+        return Measurement.from_state(m)
     if not isinstance(m, Measurement):
         raise InputError(
             f"Expected a Measurement, not {type(m).__name__}. A matrix needs its convention: "

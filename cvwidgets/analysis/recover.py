@@ -60,7 +60,7 @@ def recover(
     >>> round(recover(examples.four_mode()).s, 4)
     1.8819
     """
-    require_measurement(m)
+    m = require_measurement(m)
     checks.choice(method, "method", METHODS)
     checks.choice(solver, "solver", SOLVERS)
     weighted = bool(weighted) and m.sigma is not None

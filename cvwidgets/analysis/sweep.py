@@ -59,9 +59,7 @@ def sweep(
     if points.ndim != 1 or not points.size or not np.isfinite(points).all():
         raise InputError("values must be a list of finite numbers.")
     with monitored(progress):
-        made = [make(float(point)) for point in points]
-        for m in made:
-            require_measurement(m)
+        made = [require_measurement(make(float(point))) for point in points]
         if len(kinds := {bool(m.dof) for m in made}) > 1:
             raise InputError("Either every measurement of a sweep has error bars, or none has.")
         figures = run_chunks("Sweeping", partial(_strength, claim, test), made, 1, executor)

@@ -1,4 +1,4 @@
-"""The `cvwidgets` command: analyze, app and lab."""
+"""The `cvwidgets` command: analyze, analyze-many, app and lab."""
 
 from .commands import main
 

@@ -6,9 +6,11 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
-from contextlib import suppress
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
+from multiprocessing import get_context
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from .._version import __version__
 from ..analysis.analyze import analyze
@@ -16,18 +18,17 @@ from ..analysis.examination import TEST_CHOICES
 from ..analysis.scan import METHODS
 from ..analysis.stages import RECOVERIES
 from ..common.errors import ConsistencyWarning, InputError, SolverError
-from ..data.conventions import NAMED, ORDERINGS
-from ..data.measurement import Measurement
+from ..data import checks
 from ..io.atomic import write_atomically
-from ..io.load import load
 from ..io.saved.files import save
+from ..many import analyze_many
 from ..render.report import report
+from ..results.overview import CLAIMS, FAILED
 from ..solver.attempts import SOLVERS
-from . import servers
-from .summary import as_json
+from . import reading, servers
+from .summary import as_json, rows_as_json
 
-_BLOCKS = ("xx", "pp", "sigma_xx", "sigma_pp")
-_READING = ("sigma", "ordering", "vacuum", "convention", "key", "index", "sigma_key", "decimal")
+_SETTINGS = ("method", "witnesses", "cuts", "threshold", "test", "solver")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -35,26 +36,18 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {message}\n")
 
 
-def _number_or_name(text: str) -> float | str:
-    with suppress(ValueError):
-        return float(text)
-    return text
-
-
-def _add_reading(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("reading the data").add_argument
-    add("file", nargs="?", metavar="FILE", help="the covariance matrix")
-    add("--sigma", type=_number_or_name, help="its errors: a number, a file, or a name in FILE")
-    add("--ordering", choices=ORDERINGS)
-    add("--vacuum", type=float, help="the vacuum variance, in the units of the data")
-    add("--convention", help=f"both at once: {', '.join(NAMED)}")
-    add("--key", help="the variable or sheet that holds the matrix")
-    add("--sigma-key", help="the variable or sheet that holds the errors")
-    add("--index", type=int, help="which matrix of a stack, from 0")
-    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, if ambiguous")
-    add("--labels", nargs="+", metavar="NAME", help="a name for each mode")
-    for name in _BLOCKS:
-        add(f"--{name.replace('_', '-')}", type=_number_or_name, help="one block, given apart")
+def _add_analysis(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--method", choices=RECOVERIES, default="minimax", help="the recovery")
+    add("--witnesses", choices=METHODS, default="eigenvector")
+    add("--cuts", nargs="+", metavar="CUT", help="labels, or single, splits, bands, search")
+    add("--threshold", type=float, default=3.0, help="the σ that a claim must exceed")
+    add("--test", choices=TEST_CHOICES, default="auto", help="choose it before you look")
+    add("--solver", choices=SOLVERS, default="auto")
+    add(
+        "--json", nargs="?", const="-", metavar="PATH", help="the figures as JSON, printed or saved"
+    )
+    add("--quiet", action="store_true", help="show no progress")
 
 
 def _add_server(parser: argparse.ArgumentParser) -> None:
@@ -68,23 +61,23 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
 
     analysis = commands.add_parser("analyze", help="print the verdict on a file")
-    _add_reading(analysis)
+    reading.add_reading(analysis)
+    _add_analysis(analysis)
     add = analysis.add_argument
-    add("--method", choices=RECOVERIES, default="minimax", help="the recovery")
-    add("--witnesses", choices=METHODS, default="eigenvector")
-    add("--cuts", nargs="+", metavar="CUT", help="labels, or single, splits, bands, search")
-    add("--threshold", type=float, default=3.0, help="the σ that a claim must exceed")
-    add("--test", choices=TEST_CHOICES, default="auto", help="choose it before you look")
-    add("--solver", choices=SOLVERS, default="auto")
-    add(
-        "--json", nargs="?", const="-", metavar="PATH", help="the figures as JSON, printed or saved"
-    )
     add("--report", metavar="PATH", help="write an interactive HTML report")
     add("--save", metavar="PATH", help="write the whole analysis, for cv.reopen")
-    add("--quiet", action="store_true", help="show no progress")
+
+    many = commands.add_parser("analyze-many", help="print a table with a row for each matrix")
+    reading.add_reading(many, many=True)
+    _add_analysis(many)
+    add = many.add_argument
+    add("--holm", choices=CLAIMS, help="add this claim's significance, corrected for all rows")
+    add("--csv", metavar="PATH", help="write the table as CSV")
+    add("--latex", metavar="PATH", help="write the table as LaTeX")
+    add("--jobs", type=int, default=1, help="the number of processes")
 
     app = commands.add_parser("app", help="open the Explorer as a web page, without a notebook")
-    _add_reading(app)
+    reading.add_reading(app)
     _add_server(app)
 
     lab = commands.add_parser("lab", help="copy the notebooks to a folder and open JupyterLab")
@@ -105,7 +98,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.simplefilter("ignore", ConsistencyWarning)
             if args.command == "analyze":
                 _analyze(args)
-            m = _measurement(args) if args.command == "app" and (args.file or args.xx) else None
+            if args.command == "analyze-many":
+                _analyze_many(args)
+            has_data = args.command == "app" and reading.input_names(args)
+            m = reading.measurement(args) if has_data else None
         for warning in caught:
             print(f"cvwidgets: warning: {_one_line(warning.message, args)}", file=sys.stderr)
         if args.command == "app":
@@ -134,36 +130,52 @@ def _one_line(message: object, args: argparse.Namespace) -> str:
     }
     own = sorted((text for text in typed if re.search(r"=|\s", text)), key=len, reverse=True)
     kept = "|".join([*map(re.escape, own), r"(?<!\w)'(?:[^'\\]|\\.)*'(?!\w)", r'"(?:[^"\\]|\\.)*"'])
-    keywords = "|".join((*_READING, *_BLOCKS, "cuts", "solver"))
+    flags = reading.FLAGS | {"cuts": "--cuts", "solver": "--solver"}
+    keywords = "|".join(flags)
 
     def spelt(match: re.Match[str]) -> str:
         if match["keyword"] is None:
             return match[0]
-        return f"--{match['keyword'].replace('_', '-')}{'' if match['bare'] is not None else '='}"
+        return f"{flags[match['keyword']]}{'' if match['bare'] is not None else '='}"
 
     pattern = rf"{kept}|\b(?P<keyword>{keywords})=(?P<bare>(?=[ ,;]|\.(?: |$)))?"
     return re.sub(r"\s*\n\s*", " ", re.sub(pattern, spelt, str(message))).strip()
 
 
-def _measurement(args: argparse.Namespace) -> Measurement:
-    options: dict[str, Any] = {
-        name: getattr(args, name) for name in (*_READING, *_BLOCKS, "labels")
-    }
-    return load(args.file, **options)
-
-
-def _analyze(args: argparse.Namespace) -> None:
-    inputs = [getattr(args, name) for name in ("file", "sigma", *_BLOCKS)]
-    taken = [Path(name).resolve() for name in inputs if isinstance(name, str)]
-    for name in filter(None, (args.report, args.save, args.json != "-" and args.json)):
+def _check_outputs(args: argparse.Namespace, *outputs: str | None) -> None:
+    taken = [Path(name).resolve() for name in reading.input_names(args)]
+    for name in filter(None, (*outputs, args.json != "-" and args.json)):
         if (path := Path(name).resolve()) in taken:
             raise InputError(f"{name} is already an input or an output. Choose another name.")
         if not path.parent.is_dir():
             raise InputError(f"Cannot write {name}: its folder does not exist.")
         taken.append(path)
-    options = {name: getattr(args, name) for name in ("cuts", "threshold", "test", "solver")}
-    m = _measurement(args)
-    analysis = analyze(m, args.method, args.witnesses, progress=not args.quiet, **options)
+
+
+def _analyze_many(args: argparse.Namespace) -> None:
+    _check_outputs(args, args.csv, args.latex)
+    options = {name: getattr(args, name) for name in (*_SETTINGS, "sigma", "sigma_key")}
+    options |= reading.shared_options(args) | {"uncertainty": reading.uncertainty(args)}
+    jobs = checks.whole(args.jobs, "--jobs")
+    with ProcessPoolExecutor(jobs, get_context("spawn")) if jobs > 1 else nullcontext() as pool:
+        table = analyze_many(args.files, executor=pool, progress=not args.quiet, **options)
+    table = table.holm(args.holm) if args.holm else table
+    print(rows_as_json(table) if args.json == "-" else table.summary(len(table)).text())
+    if args.json not in (None, "-"):
+        write_atomically(args.json, rows_as_json(table) + "\n")
+    if args.csv:
+        write_atomically(args.csv, table.to_csv())
+    if args.latex:
+        write_atomically(args.latex, table.to_latex())
+    if (table.levels == FAILED).all():
+        raise InputError(f"No matrix could be analysed. {table[0].verdict.warnings[0]}")
+
+
+def _analyze(args: argparse.Namespace) -> None:
+    _check_outputs(args, args.report, args.save)
+    options = {name: getattr(args, name) for name in _SETTINGS}
+    m = reading.measurement(args, progress=not args.quiet)
+    analysis = analyze(m, progress=not args.quiet, **options)
     print(as_json(analysis) if args.json == "-" else analysis)
     if args.json not in (None, "-"):
         write_atomically(args.json, as_json(analysis) + "\n")

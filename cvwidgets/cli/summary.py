@@ -6,6 +6,7 @@ from typing import Any
 
 from ..results.analysis import Analysis, analysis_evidence
 from ..results.evidence import SHOWN
+from ..results.overview import Overview
 
 
 def _fields(result: Any, *names: str) -> dict[str, Any] | None:
@@ -32,6 +33,12 @@ def _tree(analysis: Analysis) -> dict[str, Any] | None:
         "groups": found.groups_at(threshold),
         "edges": [{"modes": e.modes, "score": e.score, "shown": shown} for e, shown in edges],
     }
+
+
+def rows_as_json(table: Overview) -> str:
+    """A list with one object for each row."""
+    rows = [{name: _plain(value) for name, value in row.items()} for row in table.to_dicts()]
+    return json.dumps(rows, indent=1, allow_nan=False)
 
 
 def as_json(analysis: Analysis) -> str:

@@ -83,6 +83,11 @@ def _of_sum(weights: Array, means: Array, covariances: Array) -> Array:
     weights = weights / total
     apart = means - weights @ means
     gamma = np.tensordot(weights, covariances, 1) + (weights * apart.T) @ apart
+    sizes = np.abs(covariances).max(axis=(1, 2)) + np.abs(apart).max(axis=1) ** 2
+    if np.finfo(float).eps * (np.abs(weights) @ sizes) > 1e-6 * np.diag(gamma.real).min():
+        raise InputError(
+            "The terms of the state cancel so closely that rounding spoils its covariance matrix."
+        )
     if np.abs(gamma.imag).max() > 1e-6 * np.abs(gamma.real).max():
         raise InputError("The terms of the state do not add up to a real covariance matrix.")
     return (gamma.real + gamma.real.T) / 2

@@ -15,7 +15,7 @@ from ..theory.gaps import lowest_where_known
 from ..theory.matrices import Array, frozen, lowest_eigenvalue, rounding
 from ..theory.phases import aligning_angles
 from ..theory.symplectic import spectrum
-from . import checks, repeats, samples, transforms, uncertainty
+from . import checks, foreign, repeats, samples, transforms, uncertainty
 from .alignment import XXPP, Aligned, DefaultOrdering, align_arrays, align_blocks
 from .canonical import canonical
 from .construction import checked_fields
@@ -89,6 +89,13 @@ class Measurement(Summarised):
         *,
         error_covariance: ArrayLike | None = None,
     ) -> None:
+        if foreign.is_state(gamma) and error_covariance is None:
+            m = self.from_state(gamma, sigma, labels)
+            other_order = not isinstance(ordering, DefaultOrdering) and ordering != m.ordering
+            if other_order or vacuum not in (0.5, m.vacuum):
+                raise InputError(f"The state is in {m.convention}. To change that, use its .to().")
+            vars(self).update(vars(m))
+            return
         data, errors = align_arrays(gamma, sigma), None
         if error_covariance is not None:
             if sigma is not None or data.irregular:
@@ -187,9 +194,22 @@ class Measurement(Summarised):
         sigma: ArrayLike | None = None,
         labels: Iterable[str] | None = None,
     ) -> "Measurement":
-        """From a matrix made by another library; see `Convention.named`."""
+        """From a matrix made by another library; see `Convention.named`.
+
+        "complex" takes ½⟨ξᵢξⱼ† + ξⱼ†ξᵢ⟩ − ⟨ξᵢ⟩⟨ξⱼ†⟩ with ξ = (a₁ … aₙ, a₁† … aₙ†), which is ½ times
+        the identity for the vacuum. "piquasso-complex" takes twice that.
+        """
+        if form := foreign.complex_form(convention):
+            return _from_imported(foreign.imported_complex(gamma, form, sigma), None, labels)
         named = Convention.named(convention)
         return _from_aligned(align_arrays(gamma, sigma), named.ordering, named.vacuum, labels)
+
+    @classmethod
+    def from_state(
+        cls, state: Any, sigma: ArrayLike | None = None, labels: Iterable[str] | None = None
+    ) -> "Measurement":
+        """From a state of Piquasso or Strawberry Fields, in its own ordering and with its own ħ."""
+        return _from_imported(foreign.imported_state(state), sigma, labels)
 
     @property
     def n(self) -> int:
@@ -403,6 +423,14 @@ def _from_aligned(
     labels = data.settled_labels(labels)
     return warn_of_convention(
         build(data.gamma, errors or data.sigma, convention, labels, has_xp, provenance)
+    )
+
+
+def _from_imported(
+    data: foreign.Imported, sigma: ArrayLike | None, labels: Iterable[str] | None
+) -> Measurement:
+    return warn_of_convention(
+        build(data.gamma, sigma, data.convention, labels, provenance=data.provenance)
     )
 
 

@@ -63,7 +63,8 @@ class BatchReader:
         return batch if axes is None else _on_axes(batch, axes)
 
     def _collection(self, items: dict[Any, Any], sigma: Any, column: str) -> Batch:
-        rows, shapes = [], []
+        rows: list[Row] = []
+        shapes: list[tuple[int, ...]] = []
         for (name, item), errors in zip(items.items(), _each(sigma, items, column), strict=True):
             report("Reading matrices", len(shapes), len(items))
             place = {column: name}
@@ -126,7 +127,7 @@ class BatchReader:
             inside = isinstance(name, str) and name in file.contents.variables
             shape = _stack_shape(file, file.choose(key, name if inside else None, "key"))
             if inside:
-                _check_stacks(shape, _stack_shape(file, name))
+                _check_stacks(shape, _stack_shape(file, str(name)))
             elif is_source(sigma):
                 sigma = open_source(sigma, decimal, stack, file)
                 _check_stacks(

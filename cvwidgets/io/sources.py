@@ -123,7 +123,7 @@ def open_source(
         return source
     if isinstance(source, Text):
         return OpenFile("the text", text_contents(source.text, decimal))
-    name, file = open_binary(source, stack, main and (main.name, main.contents.listing()))
+    name, file = open_binary(source, stack, (main.name, main.contents.listing()) if main else None)
     try:
         return OpenFile(name, file_contents(file, decimal, stack))
     except InputError as error:

@@ -258,4 +258,5 @@ def _notes(row: Row) -> list[str]:
     if (m := row.measurement) is None:
         return []
     test = [f"Significances are from the {TESTS[row.verdict.test]}."] if row.verdict.test else []
-    return [f"Convention: {convention_text(m)}.", *test, assumptions(m), *m.notes]
+    test += [m.error_model.caveat or ""]
+    return [f"Convention: {convention_text(m)}.", *test, assumptions(m, row.verdict.test), *m.notes]

@@ -1,9 +1,8 @@
 """The head of the Explorer: the verdict, the settings, and the ways in and out."""
 
-import io
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -16,18 +15,18 @@ from ..common.errors import InputError
 from ..data.description import convention_text
 from ..data.measurement import Measurement
 from ..data.suspicions import convention_warnings
-from ..io.load import load
 from ..io.saved.files import dumps
-from ..io.text.cells import typed_number
 from ..render import payloads
 from ..render.assets import asset
 from ..render.report import page
 from ..results.edge import Edge
 from ..results.evaluated import Evaluated
 from .base import View, synced
-from .runner import Step
+from .forms import read_matrix, read_records
+from .runner import Runner, Step
 from .session import Session
 from .traits import Threshold
+from .uploads import Uploads
 
 SETTINGS = ("method", "witnesses", "compare", "threshold", "test")
 
@@ -55,6 +54,8 @@ class Panel(View):
         # The page must hear of a second reading even if it reads like the first.
         self._readings = count()
         self._read: Measurement | None = None
+        self._seen = session.measurement
+        self._uploads, self._reader = Uploads(), Runner(background, self._show_status)
         super().__init__(background)
         session.listen(self._show_settings, "inputs")
         session.listen(self._show_verdict, "results")
@@ -62,17 +63,26 @@ class Panel(View):
         self.observe(lambda change: session.configure(**{change.name: change.new}), list(SETTINGS))
 
     def cancel(self) -> None:
-        """Stop the analysis and any export."""
+        """Stop the analysis, and any reading or export."""
+        self._reader.cancel()
         self._runner.cancel()
         self._session.cancel()
 
     _on_cancel = cancel
+
+    def wait(self, timeout: float | None = None) -> bool:
+        """Block until any reading and export have ended. False after a timeout."""
+        return self._reader.wait(timeout=timeout) and super().wait(timeout)
 
     def _on_resume(self) -> None:
         self._session.start()
 
     def _show_settings(self) -> None:
         settings = self._session.settings
+        if self._session.measurement is not self._seen:
+            # Records that are still being read must not replace newer data.
+            self._seen = self._session.measurement
+            self._reader.cancel()
         with self.hold_sync():
             for name in SETTINGS:
                 setattr(self, name, getattr(settings, name))
@@ -93,16 +103,53 @@ class Panel(View):
     def _on_read(
         self, names: list[str], options: dict[str, str], buffers: list[memoryview]
     ) -> None:
+        self._reader.cancel()
+        self._uploads.keep(set())
+        self._attempt(partial(read_matrix, names, options, buffers))()
+
+    def _on_piece(
+        self, slot: str, id: str, name: str, size: int, offset: int, buffers: Sequence[Any] = ()
+    ) -> None:
+        self._reader.cancel()
         try:
-            m = _read(names, options, buffers)
+            self._uploads.add(slot, id, name, size, offset, b"".join(buffers))
         except InputError as error:
-            self._reading = {"ok": False, "lines": [str(error)]}
+            self.send({"piece": id, "error": str(error)})
+        else:
+            self.send({"piece": id})
+
+    def _on_records(self, ids: dict[str, str], options: dict[str, str]) -> None:
+        self._reader.cancel()
+        try:
+            files = self._uploads.whole(ids)
+        except InputError as error:
+            self._refuse(error, lost=True)
             return
+
+        def job() -> Iterator[Step]:
+            yield self._attempt(partial(read_records, files, options))
+
+        self._reading = None
+        self._reader.start(job)
+
+    def _attempt(self, read: Callable[[], Measurement]) -> Step:
+        """Read, and give the step that shows the outcome."""
+        try:
+            return partial(self._accept, read())
+        except InputError as error:
+            return partial(self._refuse, error)
+
+    def _refuse(self, error: InputError, lost: bool = False) -> None:
+        number = next(self._readings)
+        self._reading = {"ok": False, "lines": [str(error)], "lost": lost, "number": number}
+
+    def _accept(self, m: Measurement) -> None:
         errors = "with error bars" if m.dof else "without error bars"
         lines = [f"Read {m.source} as {convention_text(m)}, {errors}.", *convention_warnings(m)]
         if m.assumed:
             lines.append(f"Choose the {' and the '.join(m.assumed)} above: the data do not say.")
         self._reading, self._read = {"ok": True, "lines": lines, "number": next(self._readings)}, m
+        self._seen = m
         self._session.load(m)
 
     def _on_export(self, kind: str, id: str) -> None:
@@ -134,29 +181,8 @@ class Panel(View):
         self._runner.start(job)
 
     def close(self) -> None:
-        """End the session's work too."""
+        """End the session's work too, and delete the uploads."""
+        self._reader.cancel()
+        self._uploads.keep(set())
         self._session.cancel()
         super().close()
-
-
-def _read(names: list[str], options: dict[str, str], buffers: list[memoryview]) -> Measurement:
-    files = [io.BytesIO(buffer) for buffer in buffers]
-    for file, name in zip(files, names, strict=True):
-        file.name = name
-    given: dict[str, Any] = {
-        name: options.get(name) or None for name in ("key", "ordering", "decimal")
-    }
-    if len(files) > 1:
-        given |= {"sigma": files[1], "sigma_key": options["sigma"] or None}
-    elif options["sigma"]:
-        # A name means a variable of the upload, never a path on the server.
-        given["sigma_key"] = options["sigma"]
-        with suppress(InputError):
-            given |= {"sigma": typed_number(options["sigma"]).value, "sigma_key": None}
-    if options["vacuum"]:
-        given["vacuum"] = float(options["vacuum"])
-    if options["index"]:
-        if not options["index"].isdecimal():
-            raise InputError(f"The index must be a whole number from 0, not {options['index']!r}.")
-        given["index"] = int(options["index"])
-    return load(files[0], quiet=True, **given)

@@ -48,7 +48,7 @@ def spooled(pieces: Iterable[bytes], size: int, stack: ExitStack) -> IO[bytes]:
 
 def scratch_file(stack: ExitStack) -> IO[bytes]:
     """A file with no name, which is gone when `stack` closes."""
-    return stack.enter_context(tempfile.TemporaryFile(prefix="cvwidgets-"))  # noqa: SIM115
+    return stack.enter_context(tempfile.TemporaryFile(prefix="cvwidgets-"))
 
 
 def write_scratch(file: IO[bytes], data: Any) -> None:

@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 from ...common.errors import InputError
 from ...data.headers import Names, letters, quoted
-from ...data.samples import FEWEST_SAMPLES
+from ...data.moments import FEWEST_SAMPLES
 from ..containers.arrays import damage
 from ..formats import kind_of
 from ..sources import named_error
@@ -130,7 +130,7 @@ class RecordFile:
         units = {self.shelf.units.get(name, "") for name in record.columns}
         if len(units) > 1 or any(other != told[0] for other in told):
             raise InputError("Its channels have different units or scales. Save them in the same.")
-        return told[0] | {"unit": unit for unit in units if unit}
+        return told[0] | ({"unit": units.pop()} if any(units) else {})
 
 
 def _shelf(file: BinaryIO, decimal: str | None, stack: ExitStack) -> Shelf:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...common.errors import InputError
 from ...data.headers import Names, quoted
+from ..containers.metadata import SCALES
 from ..sources import is_source, open_binary
 from .channels import Columns
 from .files import RecordFile, Taken
@@ -113,7 +114,7 @@ class Gathering:
     def _open(self, source: Any) -> RecordFile:
         same = id(source) if hasattr(source, "readinto") else str(source)
         if same not in self.files:
-            main = self.main and (self.main.name, self.main.shelf.listing())
+            main = (self.main.name, self.main.shelf.listing()) if self.main else None
             name, file = open_binary(source, self._stack, main)
             self.files[same] = RecordFile.open(name, file, self._decimal, self._stack)
         return self.files[same]
@@ -136,12 +137,15 @@ def calibration_cautions(
     """
     first, cautions = signal[0], []
     for other in [*signal[1:], *vacuum]:
-        if other.calibration != first.calibration:
-            ours, theirs = (_words(taken.calibration) or "nothing" for taken in (first, other))
-            raise InputError(
-                f"The records must be on one scale, but {first} says {ours}, and {other} says "
-                f"{theirs}. Bring them to the same scale, and have both say the same."
-            )
+        ours, theirs = first.calibration, other.calibration
+        differing = {name for name in {*ours, *theirs} if ours.get(name) != theirs.get(name)}
+        told = (
+            f"The records must be on one scale, but {first} says {_words(ours) or 'nothing'}, and "
+            f"{other} says {_words(theirs) or 'nothing'}."
+        )
+        if differing & ({*SCALES, *(ours.keys() & theirs.keys())} - {"remark"}):
+            raise InputError(f"{told} Bring them to the same scale, and have both say the same.")
+        cautions += [told] * bool(differing)
     for name, text in first.calibration.items():
         needed = _APPLIED_BY.get(name, "gain")
         settled = needed in given or bool(vacuum and (needed == "gain" or "gain" in given))

@@ -15,6 +15,7 @@ from ...data.conventions import Convention
 from ...data.headers import interpret, quoted
 from ...data.labelled import says_nothing
 from ...data.measurement import Measurement, changed
+from ...data.provenance import SIMULATED
 from ..load import Source
 from ..stated import Stated, warn_of_assumed
 from .channels import Columns
@@ -73,7 +74,7 @@ def load_samples(
     progress : bool or callable
     """
     stated = Stated.of_call(ordering, vacuum, convention)
-    calibration = {"gain": gain, "added_noise": added_noise}
+    calibration: dict[str, Any] = {"gain": gain, "added_noise": added_noise}
     given = {name for name, value in calibration.items() if value is not None}
     with ExitStack() as stack, monitored(progress):
         gathering = Gathering(stack, source, columns, samples_axis, decimal)
@@ -109,9 +110,13 @@ def load_samples(
     told += [
         f"{name.replace('_', ' ')} {_numbers(calibration[name])}" for name in sorted(given)[::-1]
     ]
-    notes = (*m.notes, *dict.fromkeys(cautions))
+    notes = (*m.notes, *[SIMULATED] * any(f.shelf.simulated for f in gathering.files.values()))
+    doubts = (*m.provenance.cautions, *dict.fromkeys(cautions))
     m = changed(
-        m, provenance=replace(m.provenance, origin="; ".join(told), assumed=assumed, notes=notes)
+        m,
+        provenance=replace(
+            m.provenance, origin="; ".join(told), assumed=assumed, notes=notes, cautions=doubts
+        ),
     )
     for caution in dict.fromkeys(cautions):
         warn(caution, DataWarning)

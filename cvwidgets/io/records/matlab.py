@@ -1,8 +1,8 @@
 """Records in MATLAB files up to v7. SciPy loads a variable whole, so numbers are found here.
 
-The layout is that of MathWorks' "MAT-File Format", level 5. After 128 bytes of header, each variable
-is one element, which may be compressed. It holds four or five more: its flags, its dimensions, its
-name, its real part and its imaginary part. Each starts with its type and its length.
+The layout is that of MathWorks' "MAT-File Format", level 5. After 128 bytes of header, each
+variable is one element, which may be compressed. It holds four or five more: its flags, dimensions,
+name, real part and imaginary part. Each starts with its type and its length.
 """
 
 import io

@@ -15,6 +15,7 @@ from ..contents import Contents
 Slicer = Callable[[int, int, int], Any]
 _NAMING = ("columns", "channels", "channel_names", "column_names")
 _CALIBRATING = (*SCALES, "gain", "gains", "gain_db", "added_noise", "unit", "units")
+_KNOWN = (*STATED, *_NAMING, *_CALIBRATING, "simulated")
 _SMALL = 4096
 
 
@@ -53,6 +54,8 @@ class Shelf:
         the array or group that they belong to, and "" is the whole file.
     units : dict
         Those that a header gives, by the name of the channel.
+    simulated : bool
+        Whether it says that its numbers come from a model.
     """
 
     arrays: dict[str, Stored] = field(default_factory=dict)
@@ -60,6 +63,7 @@ class Shelf:
     names: dict[str, Names] = field(default_factory=dict)
     calibration: dict[str, dict[str, str]] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
+    simulated: bool = False
 
     def add(self, name: str, stored: Stored, whole: Callable[[], Any]) -> None:
         """Take in a variable. A small one may describe the others in its group."""
@@ -73,6 +77,8 @@ class Shelf:
         key, texts = key.lower(), tuple(str(item).strip() for item in items(value))
         if key in _NAMING or (key == "labels" and owner):
             self.names[owner] = texts if len(texts) != 1 else _split(texts[0])
+        elif key == "simulated":
+            self.simulated |= " ".join(texts).lower() not in ("0", "0.0", "false", "no")
         elif key in _CALIBRATING:
             if key not in SCALES or items(value) != [1]:
                 self.calibration.setdefault(owner, {})[key] = " ".join(texts)
@@ -98,7 +104,7 @@ class Shelf:
 
 def describes(leaf: str, shape: tuple[int, ...]) -> bool:
     """Whether a variable could say something about the records, by its name and size."""
-    return leaf.lower() in (*STATED, *_NAMING, *_CALIBRATING) and 0 < math.prod(shape) <= _SMALL
+    return leaf.lower() in _KNOWN and 0 < math.prod(shape) <= _SMALL
 
 
 def piece(axis: int, start: int, stop: int) -> tuple[slice, ...]:

@@ -230,9 +230,9 @@ def _account_for(remarks: list[str], shelf: Shelf) -> None:
             if name not in STATED and describes(name, ()) and shelf.tell("", name, match[2]):
                 continue
         try:
-            scaling = bool(read_remark(line).scale)
+            kind = "scale" if read_remark(line).scale else None
         except UnreadError:
-            scaling = True
-        if scaling:
+            kind = "remark"
+        if kind:
             told = shelf.calibration.setdefault("", {})
-            told["remark"] = f"{told.get('remark', '')} {line}".strip()
+            told[kind] = f"{told.get(kind, '')} {line}".strip()

@@ -1,84 +1,67 @@
-/** The form that brings in a file or pasted text. Python reads it again at every change. */
+/** The form that brings in a matrix or records. Python reads it again at every change. */
 
 import { div, fill, html } from "../lib/dom";
-import { button, field, menu, status } from "../lib/inputs";
+import { button, status } from "../lib/inputs";
 import type { Host } from "../lib/model";
 import { typeset } from "../lib/symbols";
+import { form } from "./form";
+import { Uploader } from "./uploader";
 
 export interface Importing {
-  /** How the last import was read, or why it was not. */
-  _reading: { ok: boolean; lines: string[] } | null;
+  /** How the last import was read, or why it was not. `lost` if Python lacks its files. */
+  _reading: { ok: boolean; lines: string[]; lost?: boolean } | null;
 }
 
 /** A Jupyter server drops the connection on a message of over 10 MiB. */
 const MOST_BYTES = 9 * 2 ** 20;
-const AS_STATED: [string, string] = ["", "as the file says"];
 
 export function importer(host: Host<Importing>): HTMLElement {
-  const file = html("input", { type: "file", "aria-label": "Matrix file" });
-  const errorFile = html("input", { type: "file", "aria-label": "Error file" });
-  const text = html("textarea", { rows: 3, spellcheck: "false", "aria-label": "Matrix text" });
-  text.placeholder = "…or paste a matrix: from a spreadsheet, NumPy, MATLAB, Mathematica or LaTeX";
-  const small = (name: string, placeholder: string): HTMLInputElement =>
-    html("input", { type: "text", placeholder, "aria-label": name });
-  const [sigma, key, index] = [
-    small("Error value", "0.01 or a name"),
-    small("Variable", "if several"),
-    small("Index", "from 0"),
-  ];
-  const ordering = menu(
-    "Ordering",
-    [AS_STATED, ["xxpp", "xxpp: x1 x2 … p1 p2 …"], ["xpxp", "xpxp: x1 p1 x2 p2 …"]],
-    read,
-  );
-  const vacuum = menu(
-    "Vacuum variance",
-    [
-      AS_STATED,
-      ["0.25", "¼"],
-      ["0.5", "½ (QuTiP)"],
-      ["1", "1 (The Walrus, Strawberry Fields)"],
-      ["2", "2 (Piquasso)"],
-    ],
-    read,
-  );
-  const decimal = menu(
-    "Decimal mark",
-    [
-      ["", "detect"],
-      [".", "point"],
-      [",", "comma"],
-    ],
-    read,
-  );
+  const { rows, kind, file, text, files, settings, arrange } = form(read, () => {
+    arrange();
+    [file.value, text.value] = ["", ""];
+    // The fields of another kind are out of sight, and must not apply unseen.
+    for (const input of inputs) input.value = "";
+    [used, cleared.hidden] = [false, true];
+    stop();
+    show(null);
+  });
+  const inputs = [...Object.values(files), ...Object.values(settings)];
   const outcome = status("cv-reading");
+  const uploader = new Uploader(host);
+  const [bar, sending] = [html("progress", { "aria-label": "Upload" }), html("span")];
+  const cancel = button("Stop", "Stop the upload", stop);
+  const progress = div("cv-toolbar cv-upload", sending, bar, cancel);
+  progress.hidden = true;
 
-  // What was said of one matrix is not carried over to the next, unless the user asks for that.
-  const settings = [sigma, key, index, ordering, vacuum, decimal];
+  // What was said of one file is not carried over to the next, unless the user asks for that.
   let used = false;
   let restore = (): void => {};
-  const again = button("Use them again", "Apply the last matrix's settings to this one", () => {
+  const again = button("Use them again", "Apply the last data's settings to these", () => {
     restore();
     cleared.hidden = true;
     read();
   });
-  const cleared = div(
-    "cv-warning",
-    "This is a new matrix, so the error bars and the settings of the last one were cleared. ",
-    again,
-  );
+  const clearing = html("span");
+  const cleared = div("cv-warning", clearing, again);
   cleared.hidden = true;
 
-  function newMatrix(): void {
-    const [values, files] = [settings.map(({ value }) => value), [...(errorFile.files ?? [])]];
-    if (used && (files.length || values.some(Boolean))) {
+  function newData(): void {
+    if (used && inputs.some(({ value }) => value)) {
+      const values = Object.values(settings).map((input) => [input, input.value] as const);
+      const others = Object.values(files).map((input) => [input, input.files?.[0]] as const);
       restore = () => {
-        const chosen = new DataTransfer();
-        for (const item of files) chosen.items.add(item);
-        errorFile.files = chosen.files;
-        for (const [k, input] of settings.entries()) input.value = values[k];
+        for (const [input, value] of values) input.value = value;
+        for (const [input, item] of others) {
+          const chosen = new DataTransfer();
+          if (item) chosen.items.add(item);
+          input.files = chosen.files;
+        }
       };
-      for (const input of [errorFile, ...settings]) input.value = "";
+      for (const input of inputs) input.value = "";
+      clearing.textContent =
+        kind.value === "matrix"
+          ? "This is a new matrix, so the error bars and the settings of the last one were cleared. "
+          : "This is a new record, so the other files and the settings of the last one were cleared. ";
       cleared.hidden = false;
     }
     used = false;
@@ -90,24 +73,61 @@ export function importer(host: Host<Importing>): HTMLElement {
     fill(outcome, ...(reading?.lines ?? []).map(line));
   }
 
+  function refuse(reason: string): void {
+    show({ ok: false, lines: [reason] });
+  }
+
+  function stop(): void {
+    uploader.stop();
+    progress.hidden = true;
+  }
+
+  function options(): Record<string, string> {
+    const entries = Object.entries({ kind, ...settings });
+    return Object.fromEntries(entries.map(([name, input]) => [name, input.value.trim()]));
+  }
+
   async function read(): Promise<void> {
+    try {
+      await (kind.value === "matrix" ? readMatrix() : readRecords());
+    } catch (error) {
+      stop();
+      const ours = error instanceof Error && !(error instanceof DOMException);
+      refuse(ours ? error.message : "The file has changed or cannot be read. Choose it again.");
+    }
+  }
+
+  async function readMatrix(): Promise<void> {
     const matrix = file.files?.[0] ?? (text.value.trim() && new File([text.value], "pasted text"));
     if (!matrix) return;
-    const files = [matrix, ...(errorFile.files ?? [])];
-    if (files.reduce((sum, { size }) => sum + size, 0) > MOST_BYTES) {
-      return show({
-        ok: false,
-        lines: ["An upload is limited to 9 MiB. Read this file with cv.load."],
-      });
+    const sent = [matrix, ...(files.errors.files ?? [])];
+    if (sent.reduce((sum, { size }) => sum + size, 0) > MOST_BYTES) {
+      return refuse(
+        "An upload is limited to 9 MiB for a matrix. Read this file with cv.load, or choose " +
+          "a record above if it holds samples.",
+      );
     }
-    const inputs = Object.entries({ sigma, key, index, ordering, vacuum, decimal });
-    const options = Object.fromEntries(inputs.map(([name, input]) => [name, input.value.trim()]));
-    try {
-      const buffers = await Promise.all(files.map((item) => item.arrayBuffer()));
-      host.send("read", { names: files.map(({ name }) => name), options }, buffers);
-    } catch {
-      show({ ok: false, lines: ["The file has changed or cannot be read. Choose it again."] });
+    const request = { names: sent.map(({ name }) => name), options: options() };
+    host.send("read", request, await Promise.all(sent.map((item) => item.arrayBuffer())));
+  }
+
+  async function readRecords(): Promise<void> {
+    const chosen = new Map<string, File>();
+    for (const [slot, input] of Object.entries({ record: file, ...files })) {
+      if (input.files?.[0]) chosen.set(slot, input.files[0]);
     }
+    if (!chosen.has("record")) return stop();
+    // A long record may be replaced before it has been read, and its settings go all the same.
+    used = true;
+    show(null);
+    const ids = await uploader.send(chosen, (name, done, total) => {
+      const mebibytes = (bytes: number): number => Math.ceil(bytes / 2 ** 20);
+      sending.textContent = `Uploading ${name}: ${mebibytes(done)} of ${mebibytes(total)} MiB`;
+      [bar.max, bar.value, progress.hidden] = [total || 1, done, false];
+    });
+    if (!ids) return;
+    progress.hidden = true;
+    host.send("records", { ids, options: options() });
   }
 
   let typing = 0;
@@ -121,7 +141,7 @@ export function importer(host: Host<Importing>): HTMLElement {
       Math.abs(text.value.length - length) > 1 ||
       (event.data?.length ?? 0) > 1
     )
-      newMatrix();
+      newData();
     length = text.value.length;
     file.value = "";
     clearTimeout(typing);
@@ -129,34 +149,14 @@ export function importer(host: Host<Importing>): HTMLElement {
   });
   file.addEventListener("change", () => {
     [text.value, length] = ["", 0];
-    newMatrix();
+    newData();
   });
-  for (const input of [file, errorFile, sigma, key, index]) input.addEventListener("change", read);
-  const clear = button("×", "Remove the error file", () => {
-    errorFile.value = "";
-    read();
-  });
+  file.addEventListener("change", read);
   host.watch(["_reading"], () => {
-    used ||= Boolean(host.get("_reading")?.ok);
-    show(host.get("_reading"));
+    const reading = host.get("_reading");
+    used ||= Boolean(reading?.ok);
+    if (reading?.lost) uploader.forget();
+    show(reading);
   });
-  return div(
-    "cv-drawer",
-    div(
-      "cv-toolbar",
-      field("Matrix", file),
-      field("Variable or sheet", key),
-      field("Index in a stack", index),
-    ),
-    text,
-    div("cv-toolbar", field("Errors σ", sigma), field("or a file", errorFile), clear),
-    div(
-      "cv-toolbar",
-      field("Ordering", ordering),
-      field("Vacuum variance", vacuum),
-      field("Decimal mark", decimal),
-    ),
-    cleared,
-    outcome,
-  );
+  return div("cv-drawer", ...rows, cleared, progress, outcome);
 }

@@ -1,0 +1,128 @@
+"""The flags that say where the data are and how to read them."""
+
+import argparse
+from contextlib import suppress
+from typing import Any
+
+from ..common.errors import InputError
+from ..data.conventions import NAMED, ORDERINGS
+from ..data.measurement import Measurement
+from ..io.load import load
+from ..io.records.load import load_samples
+
+_BLOCKS = ("xx", "pp", "sigma_xx", "sigma_pp")
+_SHARED = ("ordering", "vacuum", "convention", "labels", "key", "decimal")
+_OF_MATRIX = ("sigma", "sigma_key", "index", *_BLOCKS)
+_OF_RECORDS = ("gain", "added_noise", "vacuum_record", "vacuum_key", "columns", "samples_axis")
+_ERRORS = {
+    "vacuum": "relative, of the vacuum level",
+    "gain": "relative, of the power gain",
+    "added_noise": "of the added noise, as a variance",
+}
+# The flag for each keyword that a message of the library may name.
+FLAGS = {name: f"--{name.replace('_', '-')}" for name in (*_SHARED, *_OF_MATRIX, *_OF_RECORDS)}
+FLAGS |= {"x": "--x-record", "p": "--p-record"}
+
+
+def _number_or_name(text: str) -> float | str:
+    with suppress(ValueError):
+        return float(text)
+    return text
+
+
+def _column(text: str) -> int | str:
+    return int(text) if text.isdecimal() else text
+
+
+def add_reading(parser: argparse.ArgumentParser, many: bool = False) -> None:
+    """The flags for one matrix or record, or for many matrices."""
+    add = parser.add_argument_group("reading the data").add_argument
+    if many:
+        add("files", nargs="+", metavar="FILE", help="each holds a matrix, a stack or a grid")
+    else:
+        add("file", nargs="?", metavar="FILE", help="the covariance matrix, or a record")
+    add("--sigma", type=_number_or_name, help="its errors: a number, a file, or a name in FILE")
+    add("--ordering", choices=ORDERINGS)
+    add("--vacuum", type=float, help="the vacuum variance, in the units of the data")
+    add("--convention", help=f"both at once: {', '.join(NAMED)}")
+    add("--key", help="the variable or sheet that holds the data")
+    add("--sigma-key", help="the variable or sheet that holds the errors")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, if ambiguous")
+    add("--labels", nargs="+", metavar="NAME", help="a name for each mode")
+    if not many:
+        add("--index", type=int, help="which matrix of a stack, from 0")
+        for name in _BLOCKS:
+            add(FLAGS[name], type=_number_or_name, help="one block, given apart")
+        _add_records(parser)
+    about = "Standard errors: one that is common to all modes, or an independent one for each."
+    add = parser.add_argument_group("calibration errors", about).add_argument
+    for name, words in _ERRORS.items():
+        add(f"{FLAGS[name]}-error", nargs="+", type=float, metavar="ERROR", help=words)
+
+
+def _add_records(parser: argparse.ArgumentParser) -> None:
+    about = "Several variables of one record are parted by commas, as in --key I,Q."
+    add = parser.add_argument_group("raw records", about).add_argument
+    add("--samples", action="store_true", help="FILE is a joint I/Q record, real or complex")
+    for name in "xp":
+        add(FLAGS[name], metavar="RECORD", help=f"the homodyne record of {name}: a file or a name")
+    add("--gain", nargs="+", type=float, help="the power gain, not in dB: one, or one per mode")
+    add("--added-noise", nargs="+", type=float, metavar="VARIANCE", help="what detection adds")
+    add(
+        "--vacuum-record",
+        nargs="+",
+        metavar="RECORD",
+        help="a file or a name, or two for x and p: the vacuum, or with only --gain the pump off",
+    )
+    add("--vacuum-key", help="the variable that holds that record")
+    add("--columns", nargs="+", type=_column, metavar="COLUMN", help="names, or numbers from 0")
+    add("--samples-axis", type=int, choices=[0, 1], help="the axis of the samples, if ambiguous")
+
+
+def input_names(args: argparse.Namespace) -> list[str]:
+    """Every argument that may be a file to read."""
+    names = ("file", "files", "sigma", *_BLOCKS, "x_record", "p_record", "vacuum_record")
+    given = [getattr(args, name, None) for name in names]
+    flat = [item for value in given for item in (value if type(value) is list else [value])]
+    return [item for item in flat if isinstance(item, str)]
+
+
+def shared_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords that every reader takes."""
+    return {name: getattr(args, name) for name in _SHARED}
+
+
+def uncertainty(args: argparse.Namespace) -> Any:
+    """The arguments of `with_uncertainty` that were given."""
+    given = {name: getattr(args, f"{name}_error") for name in _ERRORS}
+    return {name: _one_or_each(values) for name, values in given.items() if values is not None}
+
+
+def measurement(args: argparse.Namespace, progress: bool = True) -> Measurement:
+    """The data, with their calibration errors. No flag is passed over."""
+    records = args.samples or args.x_record is not None or args.p_record is not None
+    for name in _OF_MATRIX if records else _OF_RECORDS:
+        if getattr(args, name) is not None:
+            other = "a matrix, and not for records" if records else "records. Add --samples"
+            raise InputError(f"{FLAGS[name]} is for {other}.")
+    options = shared_options(args)
+    if records:
+        m = load_samples(args.file, progress=progress, **options | _record_options(args))
+    else:
+        m = load(args.file, **options, **{name: getattr(args, name) for name in _OF_MATRIX})
+    return m.with_uncertainty(**errors) if (errors := uncertainty(args)) else m
+
+
+def _record_options(args: argparse.Namespace) -> dict[str, Any]:
+    options = {name: getattr(args, name) for name in ("key", *_OF_RECORDS)}
+    for name in ("gain", "added_noise", "vacuum_record"):
+        options[name] = options[name] and _one_or_each(options[name])
+    for name in ("key", "vacuum_key"):
+        options[name] = options[name] and options[name].split(",")
+    for name, text in (("x", args.x_record), ("p", args.p_record)):
+        options[name] = text.split(",") if args.file and text and "," in text else text
+    return options
+
+
+def _one_or_each(values: list[Any]) -> Any:
+    return values[0] if len(values) == 1 else values

@@ -1,0 +1,145 @@
+/** The fields of "Load data", and which of them each kind of data has. */
+
+import { div, html } from "../lib/dom";
+import { button, field, menu } from "../lib/inputs";
+
+type Input = HTMLInputElement | HTMLSelectElement;
+
+export interface Form {
+  rows: HTMLElement[];
+  kind: HTMLSelectElement;
+  /** The file of the data, and the text that may stand for it. */
+  file: HTMLInputElement;
+  text: HTMLTextAreaElement;
+  /** The other files, by their slot. */
+  files: Record<string, HTMLInputElement>;
+  /** By the names that Python knows them by. */
+  settings: Record<string, Input>;
+  /** Show the fields of the chosen kind. */
+  arrange(): void;
+}
+
+const AS_STATED: [string, string] = ["", "as the file says"];
+const KINDS: [string, string][] = [
+  ["matrix", "a covariance matrix"],
+  ["iq", "a joint I/Q record"],
+  ["xp", "separate x and p records"],
+];
+const ORDERINGS: [string, string][] = [
+  ["xxpp", "xxpp: x1 x2 … p1 p2 …"],
+  ["xpxp", "xpxp: x1 p1 x2 p2 …"],
+];
+const VACUA: [string, string][] = [
+  ["0.25", "¼"],
+  ["0.5", "½ (QuTiP)"],
+  ["1", "1 (The Walrus, Strawberry Fields)"],
+  ["2", "2 (Piquasso)"],
+];
+const MARKS: [string, string][] = [
+  [".", "point"],
+  [",", "comma"],
+];
+const AXES: [string, string][] = [
+  ["0", "a row each"],
+  ["1", "a column each"],
+];
+const DETECT: [string, string] = ["", "detect"];
+const MAIN: Record<string, string> = { matrix: "Matrix", iq: "I/Q record", xp: "x record" };
+
+/** `changed` hears of every field but the kind, the main file and the text. */
+export function form(changed: () => void, kindChanged: () => void): Form {
+  const [files, settings]: [Form["files"], Form["settings"]] = [{}, {}];
+  const only: [HTMLElement, string][] = [];
+  const of = (kinds: string, element: HTMLElement): HTMLElement => {
+    only.push([element, kinds]);
+    return element;
+  };
+  function typed(key: string, label: string, name: string, hint: string): HTMLElement {
+    settings[key] = html("input", { type: "text", placeholder: hint, "aria-label": name });
+    settings[key].addEventListener("change", changed);
+    return field(label, settings[key]);
+  }
+  function chosen(key: string, label: string, options: [string, string][]): HTMLElement {
+    settings[key] = menu(label, options, changed);
+    return field(label, settings[key]);
+  }
+  function another(slot: string, label: string, name: string): HTMLElement[] {
+    const input = html("input", { type: "file", "aria-label": name });
+    files[slot] = input;
+    input.addEventListener("change", changed);
+    const clear = button("×", `Remove the ${name.toLowerCase()}`, () => {
+      input.value = "";
+      changed();
+    });
+    return [field(label, input), clear];
+  }
+  const row = (...parts: HTMLElement[]): HTMLElement => div("cv-toolbar", ...parts);
+
+  const kind = menu("Kind of data", KINDS, kindChanged);
+  const file = html("input", { type: "file" });
+  const main = field("Matrix", file);
+  const text = html("textarea", { rows: 3, spellcheck: "false", "aria-label": "Matrix text" });
+  text.placeholder = "…or paste a matrix: from a spreadsheet, NumPy, MATLAB, Mathematica or LaTeX";
+  const rows = [
+    row(
+      field("Load", kind),
+      main,
+      typed("key", "Variable", "Variable", "if several"),
+      of("matrix", typed("index", "Index in a stack", "Index", "from 0")),
+    ),
+    of("matrix", div("", text)),
+    of(
+      "matrix",
+      row(
+        typed("sigma", "Errors σ", "Error value", "0.01 or a name"),
+        ...another("errors", "or a file", "Error file"),
+      ),
+    ),
+    of(
+      "xp",
+      row(
+        ...another("p", "p record", "p record file"),
+        typed("p_key", "Variable", "Variable of p", "if several"),
+      ),
+    ),
+    of(
+      "iq xp",
+      div(
+        "",
+        row(
+          ...another("vacuum", "Vacuum or pump-off record", "Vacuum record file"),
+          typed("vacuum_key", "Variable", "Variable of the vacuum", "if several"),
+        ),
+        row(
+          typed("gain", "Power gain", "Power gain", "not in dB"),
+          typed("added_noise", "Added noise", "Added noise", "a variance"),
+          typed("columns", "Columns", "Columns", "all, or 1, 2, …"),
+          chosen("samples_axis", "Samples", [DETECT, ...AXES]),
+        ),
+        div(
+          "cv-note",
+          "γ = covariance / gain − added noise. Give one number, or one for each mode. With a " +
+            "gain and no added noise, the pump-off record is subtracted. With added noise and no " +
+            "gain, the vacuum record sets the scale.",
+        ),
+      ),
+    ),
+    row(
+      of("matrix iq", chosen("ordering", "Ordering", [AS_STATED, ...ORDERINGS])),
+      chosen("vacuum", "Vacuum variance", [AS_STATED, ...VACUA]),
+      chosen("decimal", "Decimal mark", [DETECT, ...MARKS]),
+    ),
+    row(
+      typed("vacuum_error", "Standard error of the vacuum level", "Vacuum error", "such as 1%"),
+      typed("gain_error", "of the gain", "Gain error", "such as 2%"),
+      typed("added_noise_error", "of the added noise", "Noise error", "a variance"),
+    ),
+  ];
+  function arrange(): void {
+    for (const [element, kinds] of only) element.hidden = !kinds.includes(kind.value);
+    main.children[0].textContent = MAIN[kind.value];
+    file.setAttribute("aria-label", `${MAIN[kind.value]} file`);
+  }
+  arrange();
+  return { rows, kind, file, text, files, settings, arrange };
+}

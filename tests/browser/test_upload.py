@@ -1,0 +1,48 @@
+"""Records reach the Explorer by upload, whatever their size."""
+
+import numpy as np
+from playwright.sync_api import expect
+
+import cvwidgets as cv
+
+from .actions import button, type_into
+
+
+def test_records_past_the_message_limit(lab, tmp_path):
+    rng, records = np.random.default_rng(0), {}
+    for name, state in (("on", cv.states.two_mode_squeezed(6)), ("off", cv.states.vacuum(2))):
+        rows = 30 * rng.multivariate_normal(np.zeros(4), state.gamma + np.eye(4), 400_000)
+        records[name] = rows[:, :2] + 1j * rows[:, 2:]
+        np.save(tmp_path / name, records[name])
+    assert (tmp_path / "on.npy").stat().st_size > 12 * 10**6
+    lab.show("w = cv.Explorer(m); w")
+    page, reading = lab.page, lab.page.locator(".cv-reading")
+
+    def labelled(name):
+        return page.get_by_label(name, exact=True)
+
+    button(page, "Load data").click()
+    labelled("Kind of data").select_option("iq")
+    expect(labelled("Matrix text")).to_be_hidden()
+    labelled("I/Q record file").set_input_files(tmp_path / "on.npy")
+    expect(reading).to_contain_text("needs added_noise")
+    labelled("Vacuum record file").set_input_files(tmp_path / "off.npy")
+    labelled("Vacuum variance").select_option("0.5")
+    type_into(labelled("Gain error"), "2%")
+    type_into(labelled("Power gain"), "900")
+    expect(reading).to_contain_text("pump off from off.npy (400,000 samples of 2 complex channels)")
+    expect(page.locator(".cv-headline")).to_contain_text("Entangled, at")
+    expected = cv.Measurement.from_samples(iq=records["on"], vacuum_record=records["off"], gain=900)
+    np.testing.assert_allclose(
+        lab.python("[w.measurement.gamma.tolist(), w.measurement.sigma.tolist()]"),
+        [expected.gamma, expected.with_uncertainty(gain=0.02).sigma],
+        atol=1e-12,
+    )
+
+    np.save(tmp_path / "next", records["on"][:50_000])
+    labelled("I/Q record file").set_input_files(tmp_path / "next.npy")
+    expect(reading).to_contain_text("needs added_noise")
+    for name in ("Power gain", "Gain error", "Vacuum record file", "Vacuum variance"):
+        expect(labelled(name)).to_have_value("")
+    button(page, "Use them again").click()
+    expect(reading).to_contain_text("next.npy (50,000 samples of 2 complex channels); pump off")
