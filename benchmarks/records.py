@@ -41,7 +41,7 @@ def pieces(count, is_complex=False):
 
 def filled(array, is_complex=False):
     for span, rows in pieces(len(array), is_complex):
-        array[span] = rows
+        array[span] = rows.round() if array.dtype.kind == "i" else rows
     return array
 
 
