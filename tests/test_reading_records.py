@@ -84,6 +84,7 @@ FILES = {
     "pandas": FRAME.to_csv,
     "pandas, unnamed": pd.DataFrame(ON).to_csv,
     "pandas, no index": lambda p: pd.DataFrame(ON).to_csv(p, index=False),
+    "pandas, integers": lambda p: pd.DataFrame(ON.astype(int)).to_csv(p, index=False),
     "pandas, clock": FRAME.set_index(pd.to_datetime(TIMES * 1e6, unit="s")).to_csv,
     "pandas, German": lambda p: FRAME.to_csv(p, sep=";", decimal=",", encoding="utf-16"),
     "pandas, tabs": lambda p: FRAME.to_csv(p, sep="\t", quoting=1),
@@ -111,6 +112,10 @@ def test_a_file_can_say_that_it_is_simulated():
     for said in (True, False):
         np.savez("r.npz", iq=IQ, simulated=said)
         assert cv.load_samples("r.npz", **TOLD).provenance.simulated == said
+
+
+def test_a_mode_with_a_name_like_an_index_is_kept():
+    assert cv.load_samples(saved(text("sample,t", IQ)), **TOLD).labels == ("sample", "t")
 
 
 def test_a_stated_convention_holds():

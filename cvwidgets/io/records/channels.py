@@ -16,9 +16,9 @@ from .stored import Stored
 
 Columns = Sequence[int | str]
 _COMPLEX_FIELDS = (("real", "imag"), ("r", "i"), ("re", "im"))
-_TIME = re.compile(r"(?:time|timestamp|index|sample|shot)s?(?:[ _.]\w+)?|unnamed: 0", re.IGNORECASE)
+_TIME = re.compile(r"time(?:stamp)?s?|index|unnamed: 0", re.IGNORECASE)
 # These count the samples only if their values rise, since a mode may have such a name.
-_MAYBE_TIME = re.compile(r"|[tnk#]|t_\w+|idx|no\.?", re.IGNORECASE)
+_MAYBE_TIME = re.compile(r"|[nk#]|idx|no\.?|(?:t|time|index|sample|shot)s?(?:[ _.]\w+)?", re.I)
 _LOOKED_AT = 4096
 
 

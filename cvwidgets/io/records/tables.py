@@ -114,7 +114,8 @@ def _start(lines: list[str], decimal: str | None) -> tuple[int, _Dialect]:
             continue
         # pandas heads unnamed columns with their numbers.
         numbered = re.split(r"[,;\t]", line.rstrip().lstrip(",;\t"))
-        if len(numbered) > 1 and is_counted(tuple(numbered)) and _has_fractions(lines[k + 1 :]):
+        plain = len(numbered) > 2 or line[0] in ",;\t" or _has_fractions(lines[k + 1 : k + 4])
+        if plain and len(numbered) > 1 and is_counted(tuple(numbered)):
             continue
         sample = "\n".join([line, *(t for t in lines[k : k + 200] if not COMMENT.match(t))])
         for dialect in _dialects(line, sample, decimal):
@@ -152,7 +153,7 @@ def _refuse_doubtful_commas(dialect: _Dialect, sample: str, decimal: str | None)
 
 
 def _has_fractions(lines: list[str]) -> bool:
-    return any(re.search(r"\d\.\d|\d,\d+[;\t]", line) for line in lines[:3])
+    return any(re.search(r"\d\.\d|\d,\d+[;\t]", line) for line in lines)
 
 
 def _header(remarks: list[str], dialect: _Dialect, width: int) -> Names:
