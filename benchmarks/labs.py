@@ -51,6 +51,14 @@ def pump_off(state: cv.Measurement, rng: Rng) -> cv.Measurement:
     return from_samples(iq=30 * on, vacuum_record=30 * off, gain=900, progress=False)
 
 
+def pump_off_gains(state: cv.Measurement, rng: Rng) -> cv.Measurement:
+    """The same, with each mode's gain off by a draw of 5%."""
+    on, off = (detected(s, 0.5, 20_000, rng) for s in (state, states.vacuum(state.n)))
+    gain = 1 + 0.05 * rng.standard_normal(state.n)
+    m = from_samples(iq=on, vacuum_record=off, gain=gain, progress=False)
+    return m.with_uncertainty(gain=[0.05] * state.n)
+
+
 def oversampled(state: cv.Measurement, rng: Rng, count: int = 20_000) -> cv.Measurement:
     """A low-pass filter makes each sample remember the last ten."""
     white = detected(state, 0.5, count + 200, rng)
@@ -119,6 +127,7 @@ LABS: dict[str, tuple[Lab, str, int]] = {
     "I/Q, 300 samples, GME": (heterodyne, "mixed GHZ", 3),
     "scaled by a vacuum record": (normalised, "mixed", 2),
     "pump-off record": (pump_off, "mixed", 2),
+    "pump-off record, uncertain gains": (pump_off_gains, "mixed", 2),
     "oversampled": (oversampled, "mixed", 2),
     "heavy tails": (flickering, "mixed", 2),
     "non-Gaussian mixture, GME": (either_pair, "mixture", 3),

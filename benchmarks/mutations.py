@@ -94,7 +94,7 @@ MUTATIONS = [
     (
         "rounding ignored without error bars",
         "results/evidence.py",
-        "last_digit(m.gamma) / 2 + repair",
+        "last_digit(np.nan_to_num(m.gamma)) / 2 + repair",
         "repair",
         "test_verdicts.py -k round",
     ),
@@ -150,8 +150,8 @@ MUTATIONS = [
     (
         "the cut favoured by the tested part",
         "results/compound.py",
-        "check.splits.learning, strict",
-        "check.splits.testing, strict",
+        "check.splits.learning,",
+        "check.splits.testing,",
         "test_held_out.py -k favour",
     ),
     (

@@ -141,6 +141,14 @@ def test_each_calibration_error_moves_gamma_as_its_parameter_would():
     assert stated(covariance=covariance) == approx(abs(sum(gains) - noises / 1000), rel=1e-3)
 
 
+def test_with_a_pump_off_record_the_gain_does_not_scale_the_detectors_noise():
+    on, off = (labs.detected(state, 10, 1000, rng()) for state in (PAIR, states.vacuum(2)))
+    m, other = (from_samples(iq=on, vacuum_record=off, gain=gain) for gain in (1, [1.0001, 1]))
+    w, stated = cv.witness(PAIR, "1|2"), m.with_uncertainty(gain=[1e-4, 0])
+    moved = np.vdot(w.Z, other.gamma - m.gamma)
+    assert error_of(stated, w).calibration == approx(abs(moved), rel=1e-3)
+
+
 def test_a_vacuum_record_is_a_calibration_error():
     error = error_of(labs.normalised(PAIR, rng()), cv.witness(PAIR, "1|2"))
     assert error.calibration > error.statistical > 0

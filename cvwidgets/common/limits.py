@@ -25,7 +25,7 @@ def check_modes(n: int) -> None:
     if n > MODES:
         raise LimitError(
             f"{n:,} modes is past the limit of {MODES}. Select fewer modes; if these are "
-            "samples and not a covariance matrix, use Measurement.from_samples."
+            "samples and not a covariance matrix, use load_samples or Measurement.from_samples."
         )
 
 
@@ -34,7 +34,7 @@ def check_rows(count: int, what: str = "rows of numbers in a run") -> None:
     if count > MATRIX_ROWS:
         raise LimitError(
             f"There are over {MATRIX_ROWS:,} {what}, past the limit of {MODES} modes. If these are "
-            "samples, read them with NumPy and use Measurement.from_samples."
+            "samples, use load_samples."
         )
 
 

@@ -364,7 +364,8 @@ class Measurement(Summarised):
             Of the vacuum variance, relative to it. It moves γ along γ.
         gain : float or list
             Of the power gain, relative to it. It moves a mode's rows and columns of γ, together
-            with the detector's noise that was subtracted there.
+            with the detector's noise that was subtracted there. With a pump-off record it is the
+            same in both records; state a drift between them as an error of `added_noise`.
         added_noise : float or list
             Of that noise, as a variance in the units of γ. It moves the diagonal.
         covariance : array, optional

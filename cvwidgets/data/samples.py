@@ -102,8 +102,9 @@ def _calibrated(
         noise = off.gamma * scale - vacuum * np.eye(len(raw))
         variance, deviations = variance + off.variance, deviations - off.deviations
     sigma, noise = frozen(np.sqrt(variance * scale**2)), frozen(noise)
+    reference = "" if off is None else "scale" if normalised else "noise"
     errors: ErrorModel = BlockErrors(
-        frozen(measured), sigma, frozen(deviations * scale), noise, kind, normalised
+        frozen(measured), sigma, frozen(deviations * scale), noise, kind, reference
     )
     if off is not None and normalised:
         levels = np.einsum("kii->ki", off.deviations) / np.diag(off.gamma)

@@ -49,9 +49,12 @@ def calibrated(
         start += len(sizes)
         if kind == "added_noise":
             additive += channels[:, :, None] * np.eye(len(gamma))
-            if _is_normalised(m.error_model):
+            if _reference(m.error_model) == "scale":
                 # The vacuum record is scaled to vacuum + noise, so the gain is then wrong too.
                 additive -= gain_directions(channels / (m.vacuum + np.diag(noise)), gamma + noise)
+        elif kind == "gain" and _reference(m.error_model) == "noise":
+            # The gain scales the pump-off record too. Near the bound, this move only gets smaller.
+            additive += gain_directions(channels, gamma - m.vacuum * np.eye(len(gamma)))
         else:
             relative += gain_directions(channels, gamma + noise * (kind == "gain"))
     words = ", ".join(f"{kind} {_range(sizes)}" for kind, sizes in errors.items())
@@ -144,9 +147,9 @@ def _detector_noise(m: "Measurement", given: ArrayLike | None) -> Array:
     return np.diag(variances[np.argsort(xxpp_rows(m.convention, m.n)) % m.n])
 
 
-def _is_normalised(errors: ErrorModel) -> bool:
+def _reference(errors: ErrorModel) -> str:
     own = errors.statistical if isinstance(errors, CalibratedErrors) else errors
-    return isinstance(own, BlockErrors) and own.normalised
+    return own.reference if isinstance(own, BlockErrors) else ""
 
 
 def _check_size(directions: int, n: int) -> None:

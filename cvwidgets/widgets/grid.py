@@ -83,7 +83,7 @@ class EditableView(View):
 
     def _on_paste(self, matrix: str, first: list[int], last: list[int], text: str) -> None:
         """A paste is taken whole or not at all. One value fills the selection."""
-        rows = read_range(text)
+        rows = [["NaN"]] if text.strip().lower() == "nan" else read_range(text)
         if len(rows) == len(rows[0]) == 1:
             rows = [rows[0] * (last[1] - first[1] + 1)] * (last[0] - first[0] + 1)
         height, width = len(rows), max(map(len, rows))

@@ -35,8 +35,8 @@ class BlockErrors(ErrorModel):
     subtracted : array
         The detector's noise, which is in every block's scatter but not in γ°.
     kind : {"homodyne", "iq", "repeats"}
-    normalised : bool
-        Whether each channel was scaled by a vacuum record.
+    reference : {"", "scale", "noise"}
+        What a vacuum record gave, if there was one: the scale of each channel, or the added noise.
     """
 
     measured: Array
@@ -44,7 +44,7 @@ class BlockErrors(ErrorModel):
     deviations: Array
     subtracted: Array
     kind: str
-    normalised: bool = False
+    reference: str = ""
 
     @property
     def assumption(self) -> str:  # type: ignore[override]
@@ -90,7 +90,7 @@ class BlockErrors(ErrorModel):
         measured = still_measured(self.measured, S)
         deviations, noise = (congruent(a, S, measured) for a in (self.deviations, self.subtracted))
         return BlockErrors(
-            measured, _scatter(deviations), deviations, noise, self.kind, self.normalised
+            measured, _scatter(deviations), deviations, noise, self.kind, self.reference
         )
 
     def metric(self, gamma: Array) -> Array | None:

@@ -141,7 +141,7 @@ SCHEMAS = {
             "deviations": Array,
             "subtracted": Array,
             "kind": str,
-            "normalised": bool,
+            "reference": str,
         },
     ),
     "CalibratedErrors": Schema(
