@@ -80,3 +80,10 @@ def test_notebooks_are_copied_but_never_over_edits(tmp_path):
     copied[1].unlink()
     assert servers.copy_notebooks(tmp_path / "new") == [copied[1]]
     assert copied[0].read_text() == "mine"
+
+
+def test_abbreviations_of_released_flags_keep_their_meaning(tmp_path, four):
+    np.savetxt(tmp_path / "g.csv", four.gamma, delimiter=",")
+    flags = ["--vac=0.5", "--ord", "xxpp", "--t", "4", "--sa", str(tmp_path / "a.json")]
+    assert main(["analyze", str(tmp_path / "g.csv"), *flags]) == 0
+    assert cv.reopen(tmp_path / "a.json").threshold == 4

@@ -42,7 +42,7 @@ def with_peak(call):
 )
 def test_samples_are_refused_before_a_number_is_read(content, monkeypatch):
     monkeypatch.setattr(rows, "read_cell", lambda *_: pytest.fail("a cell was read"))
-    with pytest.raises(cv.LimitError, match="from_samples"):
+    with pytest.raises(cv.LimitError, match="load_samples"):
         cv.parse(content)
 
 

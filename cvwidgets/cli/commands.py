@@ -36,6 +36,10 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: {message}\n")
 
 
+_ABBREVIATED = {"--v": "--vacuum", "--x": "--xx", "--p": "--pp", "--t": "--threshold"}
+_ABBREVIATED |= {"--co": "--convention", "--sa": "--save"}
+
+
 def _add_analysis(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--method", choices=RECOVERIES, default="minimax", help="the recovery")
@@ -86,12 +90,22 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _spelt_out(word: str) -> str:
+    """An abbreviation keeps its meaning, although other flags now begin the same way."""
+    flag, *value = word.partition("=")
+    for shortest, whole in _ABBREVIATED.items():
+        if flag.startswith(shortest) and whole.startswith(flag):
+            return "".join([whole, *value])
+    return word
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The exit status is 2 for bad input and 3 if the solvers fail."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    args = _parser().parse_args((sys.argv[1:] if argv is None else argv) or ["--help"])
+    command, *words = (sys.argv[1:] if argv is None else argv) or ["--help"]
+    args = _parser().parse_args([command, *(words if command == "lab" else map(_spelt_out, words))])
     try:
         with warnings.catch_warnings(record=True) as caught:
             # The summary says this itself.
