@@ -108,7 +108,7 @@ MUTATIONS = [
     (
         "unphysical mixtures accepted",
         "data/mixture.py",
-        "all(map(mixtures.is_physical, mixture.components))",
+        "all(map(_is_physical, mixture.components, mixture.partitions))",
         "True",
         "test_robustness.py -k tampering",
     ),

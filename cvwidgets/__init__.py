@@ -6,7 +6,7 @@
 6.0
 
 The names here, and those of `states` and `examples`, are the public interface. The widgets are
-imported on first use, so scripts load neither ipywidgets nor bqplot.
+imported on first use, so scripts load neither ipywidgets, bqplot nor Matplotlib.
 """
 
 from importlib import import_module as _import_module
@@ -18,11 +18,18 @@ from .analysis.analyze import analyze
 from .analysis.certify import certify
 from .analysis.compare import compare
 from .analysis.consistency import consistency
+from .analysis.depth import depth
+from .analysis.estimates import fidelity, log_negativity, pt_eigenvalue, purity
 from .analysis.gme import gme
 from .analysis.monte_carlo import monte_carlo
+from .analysis.nullifiers import nullifiers
+from .analysis.pairs import pairs
 from .analysis.recover import recover
 from .analysis.scan import scan
+from .analysis.steering import steering
+from .analysis.supermodes import supermodes
 from .analysis.sweep import sweep
+from .analysis.variance import photon_numbers, variance
 from .analysis.witness import witness
 from .common.errors import (
     ConsistencyWarning,
@@ -41,6 +48,7 @@ from .io.load import load, parse
 from .io.records.load import load_samples
 from .io.saved.files import reopen, save
 from .many import analyze_many
+from .render.plots import plot
 from .render.report import report
 from .results.analysis import Analysis
 from .results.certificate import Certificate
@@ -51,6 +59,14 @@ from .results.gme import GME
 from .results.inequality import Inequality
 from .results.inseparability import Inseparability
 from .results.overview import Overview
+from .results.quantities.depth import Depth
+from .results.quantities.estimate import Estimate
+from .results.quantities.margin import Steering
+from .results.quantities.nullifiers import Nullifiers
+from .results.quantities.pairs import Pairs
+from .results.quantities.photons import PhotonNumbers
+from .results.quantities.supermodes import Supermodes
+from .results.quantities.variances import Variance
 from .results.recovery import Recovery
 from .results.scan import Scan
 from .results.sweep import Sweep
@@ -88,7 +104,9 @@ __all__ = [
     "ConvergenceWarning",
     "Cut",
     "DataWarning",
+    "Depth",
     "Edge",
+    "Estimate",
     "Explorer",
     "Inequality",
     "InfeasibleError",
@@ -98,13 +116,19 @@ __all__ = [
     "MatrixEditor",
     "Measurement",
     "ModeGraph",
+    "Nullifiers",
     "Overview",
+    "Pairs",
+    "PhotonNumbers",
     "Playground",
     "Recovery",
     "Scan",
     "SolverError",
+    "Steering",
+    "Supermodes",
     "Sweep",
     "Table",
+    "Variance",
     "Verdict",
     "Witness",
     "WitnessExplorer",
@@ -114,19 +138,31 @@ __all__ = [
     "certify",
     "compare",
     "consistency",
+    "depth",
     "examples",
+    "fidelity",
     "gme",
     "load",
     "load_samples",
+    "log_negativity",
     "monte_carlo",
+    "nullifiers",
+    "pairs",
     "parse",
+    "photon_numbers",
+    "plot",
+    "pt_eigenvalue",
+    "purity",
     "recover",
     "reopen",
     "report",
     "save",
     "scan",
     "states",
+    "steering",
+    "supermodes",
     "sweep",
+    "variance",
     "witness",
 ]
 

@@ -21,6 +21,7 @@ from .data import checks
 from .data.canonical import canonical
 from .data.conventions import Convention, from_canonical, outside_xp
 from .data.errors import from_error_bars
+from .data.graphs import adjacency
 from .data.measurement import Measurement, build, changed
 from .data.provenance import SIMULATED, Provenance
 from .data.transforms import mode_index, through_channel
@@ -87,7 +88,7 @@ def cluster(graph: Any, db: float = 6.0) -> Measurement:
     db : float
         How far each nullifier p_i − Σ_j A_ij x_j lies below the vacuum variance.
     """
-    A = _adjacency(graph)
+    A = adjacency(graph)
     unit = np.eye(len(A))
     gates, gain = np.block([[unit, 0 * A], [A, unit]]), _gain(db, 1)
     return _state(gates @ direct_sum(unit * gain, unit / gain) @ gates.T / 2, "a cluster state")
@@ -273,26 +274,3 @@ def _on(
     index = [mode_index(state, m) for m in (modes if isinstance(modes, Iterable) else [modes])]
     values[index] = _each(value, len(index), name, least, most)
     return values
-
-
-def _adjacency(graph: Any) -> Array:
-    if hasattr(graph, "nodes") and hasattr(graph, "edges"):
-        index = {node: k for k, node in enumerate(graph.nodes)}
-        edges = [(index[a], index[b], w) for a, b, w in graph.edges(data="weight", default=1.0)]
-        n = len(index)
-    elif isinstance(graph, list | tuple) and graph and all(_is_edge(edge) for edge in graph):
-        edges, n = [(a - 1, b - 1, 1.0) for a, b in graph], max(map(max, graph))
-    else:
-        A = checks.square(graph, "graph (an adjacency matrix, or edges as tuples of modes from 1)")
-        rows = [str(k + 1) for k in range(len(A))]
-        checks.finite(A, "graph", rows)
-        return checks.symmetric(A, None, "graph", rows)
-    A = np.zeros((_count(n),) * 2)
-    for a, b, weight in edges:
-        A[a, b] = A[b, a] = weight
-    return A
-
-
-def _is_edge(edge: Any) -> bool:
-    pair = isinstance(edge, tuple) and len(edge) == 2
-    return pair and all(isinstance(mode, int | np.integer) and mode > 0 for mode in edge)

@@ -2,8 +2,10 @@
 
 from ..common.errors import ConvergenceWarning, InputError, warn
 from ..data import checks
+from ..data.description import gaps_text
 from ..data.foreign import is_state
 from ..data.measurement import Measurement
+from ..results.claims import Claim
 from ..results.recovery import Recovery
 from ..solver.attempts import SOLVERS
 
@@ -31,3 +33,17 @@ def warn_unless(converged: bool) -> None:
     if not converged:
         message = "The figures hold, but the search did not converge: a better witness may exist."
         warn(message, ConvergenceWarning)
+
+
+def reduced_for(claim: Claim, m: Measurement) -> Measurement:
+    """The data without the modes that a claim does not name."""
+    return m if claim.modes is None or claim.n == m.n else m.select(claim.modes)
+
+
+def require_complete(m: Measurement, what: str) -> None:
+    """Refuse data with gaps, for a figure that depends on every entry."""
+    if not m.complete:
+        raise InputError(
+            f"{what} needs every entry of γ, and here: {gaps_text(m)}. Select modes that were all "
+            "measured with each other."
+        )

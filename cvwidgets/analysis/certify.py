@@ -13,16 +13,16 @@ from ..data.description import REPAIRED
 from ..data.measurement import Measurement
 from ..results.certificate import Certificate
 from ..results.certificates import Certificates
-from ..results.claims import NAMED, Claim, parse_claim, require_cuts
+from ..results.claims import Claim, is_one_claim, parse_claim, require_cuts
 from ..results.inseparability import Inseparability
 from ..results.recovery import Recovery
 from ..solver.chunks import check_storage
 from ..solver.tree import learn_trees
 from . import sizes
-from .arguments import checked_source, warn_unless
+from .arguments import checked_source, reduced_for, warn_unless
 from .consistency import check_experiment, warn_if_inconsistent, with_splits
 from .examination import Examination, chosen_test
-from .given_witness import GivenWitness, WitnessLike
+from .given_witness import GivenWitness, WitnessLike, on_modes_of
 from .recover import as_recovery
 from .scan import scan
 
@@ -82,7 +82,8 @@ def certify(
     m : Measurement
         Of a `Recovery`, the measured matrix is used.
     cut : str or list, optional
-        The claim. A partition such as "14|23" or "1|2|34", or "gme", gives a `Certificate`. A list
+        The claim. A partition such as "14|23" or "1|2|34", "gme", steering such as "1->2,3" (other
+        modes are dropped first), or "depth>2" gives a `Certificate`. A list
         of cuts or a family (see `scan`) gives `Certificates`; all cuts by default. "inseparable"
         tests every cut at once, for any number of modes, and gives an `Inseparability`. That alone
         also takes data without error bars.
@@ -108,8 +109,11 @@ def certify(
     measurement, seed = checked_source(m, solver), checks.whole(seed, "seed", 0)
     if witness is not None and test not in ("auto", "fixed"):
         raise InputError(f"A given witness has its own test. Leave out test={test!r}, or witness=.")
-    test = chosen_test(measurement, test) if witness is None else "fixed"
     claim = _claims(cut, measurement.n, witness is None)
+    if isinstance(claim, Claim) and (reduced := reduced_for(claim, measurement)) is not measurement:
+        witness = on_modes_of(claim, measurement, witness)
+        m = measurement = reduced
+    test = chosen_test(measurement, test) if witness is None else "fixed"
     listed = measurement.n <= sizes.LISTED_CUTS_MODES
     given = None if witness is None else GivenWitness(measurement, witness)
     warn_if_repaired(measurement)
@@ -155,7 +159,7 @@ def _claims(cut: Any, n: int, optimised: bool) -> Claim | CutList | str:
     if isinstance(cut, str) and cut.lower() == INSEPARABLE:
         require_cuts(n)
         return INSEPARABLE
-    worded = isinstance(cut, str) and (cut.lower() in NAMED or "|" in cut)
+    worded = isinstance(cut, str) and is_one_claim(cut)
     if worded or (isinstance(cut, list | tuple) and cut and all(map(_is_group, cut))):
         claim = parse_claim(cut, n)
         if optimised:

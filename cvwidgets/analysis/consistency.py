@@ -4,13 +4,14 @@ from dataclasses import replace
 
 from ..common.errors import ConsistencyWarning, InputError, warn
 from ..common.progress import Progress, monitored, report
+from ..data import checks
 from ..data.measurement import Measurement
 from ..results.consistency import Consistency
 from ..results.recovery import Recovery
 from ..results.splits import Splits
 from ..solver.threads import single_blas_thread
 from .arguments import checked_source
-from .recover import recover
+from .recover import as_recovery, recover
 
 
 def consistency(
@@ -69,3 +70,14 @@ def check_experiment(source: Measurement | Recovery, solver: str) -> Consistency
         return recover(m, method, solver=solver)
 
     return Consistency(fit("minimax"), fit("least_squares"))
+
+
+def held_out_basis(
+    m: Measurement | Recovery, solver: str = "auto", seed: int = 0
+) -> Consistency | Recovery:
+    """The check of the experiment, with its splits and its warning. Without σ, a recovery."""
+    if not checked_source(m, solver).dof:
+        return as_recovery(m, solver)
+    check = with_splits(check_experiment(m, solver), checks.whole(seed, "seed", 0))
+    warn_if_inconsistent(check)
+    return check

@@ -1,5 +1,6 @@
 """A witness that comes from elsewhere: a model, another run, or matrices."""
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..common.errors import InputError
@@ -14,11 +15,13 @@ from ..results.claims import Claim
 from ..results.compound import Tree
 from ..results.evaluated import Evaluated
 from ..results.inseparability import Inseparability
+from ..results.quantities.margin import BestMargin
 from ..results.scan import Scan
 from ..theory.matrices import Array
 from ..theory.symplectic import submatrices
 
-Fitted = Evaluated | Certificate | Scan | Certificates | Inseparability
+Single = Evaluated | Certificate | BestMargin
+Fitted = Single | Scan | Certificates | Inseparability
 WitnessLike = Fitted | ArrayLike | tuple[ArrayLike, ArrayLike]
 
 
@@ -32,7 +35,7 @@ class GivenWitness:
         if isinstance(given, Fitted):
             _check_origin(m, given.measurement)
         self._one: Array | None = None
-        if isinstance(given, Evaluated | Certificate):
+        if isinstance(given, Single):
             self._one = self._converted(given)
         elif not isinstance(given, Fitted):
             self._one = checked_witness(m, given)
@@ -60,9 +63,24 @@ class GivenWitness:
             raise InputError(f"The given result has no witness for {claim.name}.")
         return self._converted(self._given[claim.cut])
 
-    def _converted(self, result: Evaluated | Certificate) -> Array:
+    def _converted(self, result: Single) -> Array:
         Z = to_xxpp(result.measurement.convention, result.Z)
         return checked_witness(self._m, from_xxpp(self._m.convention, Z)) if Z.any() else Z
+
+
+def on_modes_of(claim: Claim, m: Measurement, given: WitnessLike | None) -> WitnessLike | None:
+    """A Z that was written for all modes of `m`, reduced to those that the claim names."""
+    if given is None or isinstance(given, Fitted) or np.shape(given) not in _shapes(m.n):  # type: ignore[arg-type]
+        return given
+    whole = checked_witness(m, given)
+    Z = submatrices(whole, np.array(claim.modes) - 1)
+    if np.count_nonzero(Z) < np.count_nonzero(whole):
+        raise InputError(f"The witness reads modes that the claim {claim.label} does not name.")
+    return from_xxpp(m.convention, Z)
+
+
+def _shapes(n: int) -> list[tuple[int, ...]]:
+    return [(2 * n, 2 * n), (2, n, n)]
 
 
 def _check_origin(m: Measurement, origin: Measurement) -> None:

@@ -15,10 +15,11 @@ from ..data.measurement import Measurement
 from ..results.claims import parse_claim
 from ..results.significance import TESTS
 from ..results.sweep import Sweep
+from ..results.verdict import no_verdict
 from ..solver.chunks import run_chunks
 from ..solver.separation import optimum
 from ..theory.matrices import frozen
-from .arguments import require_measurement, warn_unless
+from .arguments import reduced_for, require_measurement, warn_unless
 from .certify import INSEPARABLE, inseparable_if_exact
 from .consistency import check_experiment, with_splits
 from .examination import Examination, chosen_test
@@ -44,7 +45,7 @@ def sweep(
         significances, 0 for inconsistent data; without them it holds optimal margins.
     values : array
     claim : str
-        "gme", "inseparable" or a cut.
+        "gme", "inseparable", a cut, steering such as "1->2", or "depth>2".
     test : {"auto", "chi2", "held_out"}
         As for `certify`.
 
@@ -64,6 +65,8 @@ def sweep(
             raise InputError("Either every measurement of a sweep has error bars, or none has.")
         figures = run_chunks("Sweeping", partial(_strength, claim, test), made, 1, executor)
     notes = tuple(dict.fromkeys(text for m in made for text in (*m.warnings, *m.notes)))
+    sources = list(dict.fromkeys(no_verdict(m).source for m in made))
+    notes += (f"Data: {sources[0]}{', and others' * (len(sources) > 1)}.",)
     tests = {chosen_test(m, test) for m in made if m.dof}
     notes += tuple(f"Significances are from the {TESTS[name]}." for name in sorted(tests))
     quantity = "sigmas" if kinds.pop() else "margin"
@@ -72,10 +75,11 @@ def sweep(
 
 def _strength(label: str, test: str, chunk: Sequence[Measurement]) -> float:
     (m,) = chunk
-    test, listed = chosen_test(m, test), m.n <= LISTED_CUTS_MODES
     claim = None if label == INSEPARABLE else parse_claim(label, m.n)
     if claim:
         claim.check_optimisable()
+        m = reduced_for(claim, m)
+    test, listed = chosen_test(m, test), m.n <= LISTED_CUTS_MODES
     if not m.dof:
         if claim is None:
             return inseparable_if_exact(recover(m), listed, None).margin or 0.0

@@ -24,8 +24,10 @@ from ..io.saved.files import save
 from ..many import analyze_many
 from ..render.report import report
 from ..results.overview import CLAIMS, FAILED
+from ..results.quantities.base import Quantity
 from ..solver.attempts import SOLVERS
 from . import reading, servers
+from .quantities import add_quantities, requested
 from .summary import as_json, rows_as_json
 
 _SETTINGS = ("method", "witnesses", "cuts", "threshold", "test", "solver")
@@ -37,7 +39,8 @@ class _Parser(argparse.ArgumentParser):
 
 
 _ABBREVIATED = {"--v": "--vacuum", "--x": "--xx", "--p": "--pp", "--t": "--threshold"}
-_ABBREVIATED |= {"--co": "--convention", "--sa": "--save"}
+_ABBREVIATED |= {"--co": "--convention", "--sa": "--save", "--m": "--method", "--d": "--decimal"}
+_ABBREVIATED |= {"--r": "--report", "--l": "--labels"}
 
 
 def _add_analysis(parser: argparse.ArgumentParser) -> None:
@@ -67,7 +70,11 @@ def _parser() -> argparse.ArgumentParser:
     analysis = commands.add_parser("analyze", help="print the verdict on a file")
     reading.add_reading(analysis)
     _add_analysis(analysis)
+    add_quantities(analysis)
     add = analysis.add_argument
+    add("--methods", action="store_true", help="print a paragraph to quote")
+    add("--latex", metavar="PATH", help="write the tables as LaTeX")
+    add("--recovered", metavar="PATH", help="write γ* as CSV")
     add("--report", metavar="PATH", help="write an interactive HTML report")
     add("--save", metavar="PATH", help="write the whole analysis, for cv.reopen")
 
@@ -157,7 +164,8 @@ def _one_line(message: object, args: argparse.Namespace) -> str:
 
 
 def _check_outputs(args: argparse.Namespace, *outputs: str | None) -> None:
-    taken = [Path(name).resolve() for name in reading.input_names(args)]
+    inputs = [*reading.input_names(args), getattr(args, "fidelity", None)]
+    taken = [Path(name).resolve() for name in inputs if name]
     for name in filter(None, (*outputs, args.json != "-" and args.json)):
         if (path := Path(name).resolve()) in taken:
             raise InputError(f"{name} is already an input or an output. Choose another name.")
@@ -186,14 +194,24 @@ def _analyze_many(args: argparse.Namespace) -> None:
 
 
 def _analyze(args: argparse.Namespace) -> None:
-    _check_outputs(args, args.report, args.save)
+    _check_outputs(args, args.report, args.save, args.latex, args.recovered)
     options = {name: getattr(args, name) for name in _SETTINGS}
     m = reading.measurement(args, progress=not args.quiet)
+    more = [*requested(m, args)]
+    quantities = [result for result in more if isinstance(result, Quantity)]
     analysis = analyze(m, progress=not args.quiet, **options)
-    print(as_json(analysis) if args.json == "-" else analysis)
+    if args.json == "-":
+        print(as_json(analysis, more))
+    else:
+        print(analysis, *more, *[analysis.methods()] * args.methods, sep="\n\n")
     if args.json not in (None, "-"):
-        write_atomically(args.json, as_json(analysis) + "\n")
+        write_atomically(args.json, as_json(analysis, more) + "\n")
     if args.save:
         save(analysis, args.save)
+    if args.latex:
+        tables = [analysis.table(), *(result.table() for result in quantities)]
+        write_atomically(args.latex, "\n".join(table.to_latex() for table in tables))
+    if args.recovered:
+        write_atomically(args.recovered, analysis.recovery.table().to_csv())
     if args.report:
-        report(analysis, args.report, progress=not args.quiet)
+        report(analysis, args.report, quantities=quantities, progress=not args.quiet)

@@ -2,11 +2,16 @@
 
 import json
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from ..results.analysis import Analysis, analysis_evidence
+from ..results.certificate import Certificate
 from ..results.evidence import SHOWN
 from ..results.overview import Overview
+from ..results.quantities.base import Quantity
+from ..results.quantities.nullifiers import Nullifiers
+from ..results.standing import verdict_of
 
 
 def _fields(result: Any, *names: str) -> dict[str, Any] | None:
@@ -41,11 +46,33 @@ def rows_as_json(table: Overview) -> str:
     return json.dumps(rows, indent=1, allow_nan=False)
 
 
-def as_json(analysis: Analysis) -> str:
+def _other(result: Quantity | Certificate, threshold: float) -> dict[str, Any]:
+    verdict = verdict_of(result, threshold)
+    told = {k: getattr(verdict, k) for k in ("level", "headline", "test", "warnings", "notes")}
+    if isinstance(result, Certificate):
+        sigmas = _plain(result.sigmas) if verdict.claims else None
+        return {
+            "kind": "Certificate",
+            **told,
+            "rows": [{"claim": result.claim.label, "sigmas": sigmas}],
+        }
+    tables, rows = (
+        [result.table(), *([result.edge_table()] if isinstance(result, Nullifiers) else [])],
+        [],
+    )
+    for table in tables:
+        for k, name in enumerate(table.cuts):
+            figures = {column: _plain(values[k]) for column, values in table.columns.items()}
+            shown = {} if table.standing is None else {"shown": bool(table.standing[k] == SHOWN)}
+            rows.append({table.row_title: name, **figures, **shown})
+    return {"kind": type(result).__name__, **told, "rows": rows}
+
+
+def as_json(analysis: Analysis, more: Sequence[Quantity | Certificate] = ()) -> str:
     """One object; a part that does not apply is null, and so is a figure that supports no claim."""
     m, verdict, table = analysis.measurement, analysis.verdict, analysis.table()
     evidence = analysis_evidence(analysis)
-    shown = evidence.standing(table.cuts) == SHOWN
+    shown = evidence.standing(analysis.scan.cuts) == SHOWN
     rows = zip(table.cuts, *table.columns.values(), shown, strict=True)
     genuine = _fields(analysis.gme_certificate, "sigmas", "p_value", "distance", "test")
     if genuine and evidence.refusal:
@@ -75,5 +102,7 @@ def as_json(analysis: Analysis) -> str:
         ],
         "gme": _fields(analysis.gme, "s0", "margin", "upper", "converged"),
         "gme_certificate": genuine,
+        "quantities": [_other(result, analysis.threshold) for result in more],
+        "methods": analysis.methods(),
     }
     return json.dumps(summary, indent=1, allow_nan=False)

@@ -15,6 +15,7 @@ def require(module: str, purpose: str, extra: str = "files") -> ModuleType:
     try:
         return import_module(module)
     except ImportError:
+        module = module.partition(".")[0]
         raise MissingExtraError(
             f"{purpose} needs {module}, which comes with the extra cvwidgets[{extra}]. "
             f"Install it with: pip install {module}"

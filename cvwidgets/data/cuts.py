@@ -72,14 +72,15 @@ def _as_groups(cut: Sequence[Sequence[int]]) -> list[list[int]]:
 
 def _parse(label: str, n: int) -> list[list[int]]:
     parts = [part.strip() for part in label.split("|")]
-    groups = [_parse_group(part, n, label) for part in parts if part != "rest"]
+    groups = [parse_group(part, n, label) for part in parts if part != "rest"]
     if len(groups) == len(parts) - 1:
         named = {mode for group in groups for mode in group}
         groups.append([mode for mode in range(1, n + 1) if mode not in named])
     return groups
 
 
-def _parse_group(part: str, n: int, label: str) -> list[int]:
+def parse_group(part: str, n: int, label: str) -> list[int]:
+    """The mode numbers in one part of a label."""
     if re.fullmatch(r"[0-9]+", part) and (n < 10 or len(part) > 3 or int(part) > n):
         return [int(digit) for digit in part]
     modes: list[int] = []

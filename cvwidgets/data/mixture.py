@@ -8,6 +8,7 @@ import numpy as np
 from ..theory import mixtures
 from ..theory.duality import lift
 from ..theory.matrices import Array, frozen, hermitian, lowest_eigenvalue, rounding
+from ..theory.symplectic import submatrices
 from .canonical import CanonicalData
 
 
@@ -30,6 +31,10 @@ class Mixture:
 
 def _total(mixture: Mixture) -> Array:
     return np.tensordot(mixture.weights, mixture.components, 1)
+
+
+def _is_physical(component: Array, partition: Array) -> bool:
+    return mixtures.is_physical(submatrices(component, np.flatnonzero(partition >= 0)))
 
 
 def converted(mixture: Mixture, convert: Callable[[Array], Array]) -> Mixture:
@@ -78,7 +83,9 @@ def conditions(
         "each component is a product across a partition in question": all(
             admits(partition) and mixtures.is_product(part, partition) for partition, part in pairs
         ),
-        "each component is physical": all(map(mixtures.is_physical, mixture.components)),
+        "each component is physical": all(
+            map(_is_physical, mixture.components, mixture.partitions)
+        ),
     }
     if mixture.change is not None and data.sigma is None:
         holds["only unmeasured entries are filled in"] = not data.steps(mixture.change).any()

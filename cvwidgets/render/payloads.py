@@ -122,12 +122,12 @@ def lattice_standing(scan: Scan, evidence: Evidence) -> Payload:
         "metrics": {figure: floats(evidence.figures(scan.cuts)[keep])},
         "weakest": weakest and str(weakest),
         "marker": marker,
-        "names": _standing_names(evidence),
+        "names": standing_names(evidence),
         "exact": evidence.exact,
     }
 
 
-def _standing_names(evidence: Evidence, what: str = "") -> list[str]:
+def standing_names(evidence: Evidence, what: str = "") -> list[str]:
     """What each look means, by `NOT_TESTED`, `NOT_SHOWN` and `SHOWN`."""
     if evidence.refusal:
         return ["", "no claim is made", ""]
@@ -182,7 +182,7 @@ def witness_standing(source: WitnessSource, evidence: Evidence) -> Payload:
         what = "GME " * (source.measurement.n > 2)
     return {
         "cuts": standing[lowest(scores, MOST_CUTS)].tobytes(),
-        "names": _standing_names(evidence, what),
+        "names": standing_names(evidence, what),
     }
 
 

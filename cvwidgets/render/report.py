@@ -3,22 +3,25 @@
 import base64
 import json
 import os
-from dataclasses import replace
+from collections.abc import Sequence
 from html import escape
 from pathlib import Path
+
+import numpy as np
 
 from .._version import __version__
 from ..analysis.analyze import analyze
 from ..common.errors import InputError
 from ..common.progress import Progress, monitored
 from ..common.progress import report as say
-from ..common.summary import Summary
 from ..data.measurement import Measurement
 from ..io.atomic import write_atomically
 from ..results.analysis import Analysis, analysis_evidence
+from ..results.quantities.base import Quantity
 from . import payloads
 from .assets import asset
 from .graph import graph
+from .sections import sections, usual_quantities
 
 _DETAIL_VALUES = 2**20
 _MOST_DETAILS = 511
@@ -41,6 +44,14 @@ body {{ max-width: 1000px; margin: 24px auto; padding: 0 16px;
 main > * {{ margin-bottom: 12px }}
 section :is(th, td) {{ padding: 1px 14px 1px 0; text-align: left; vertical-align: top }}
 section table {{ margin-bottom: 10px; font-variant-numeric: tabular-nums }}
+section h2 {{ margin: 28px 0 8px; border-bottom: 1px solid #8884 }}
+section p {{ margin: 4px 0 }}
+section p:has(strong) {{ margin-top: 18px }}
+.matrix {{ margin: 12px 0 }}
+.matrix summary {{ font-weight: 600; cursor: pointer }}
+.matrix div {{ overflow: auto; max-height: 80vh }}
+.matrix table {{ border-collapse: collapse; font-size: 12px }}
+section .matrix :is(th, td) {{ padding: 2px 8px; text-align: right; white-space: nowrap }}
 {style}
 </style>
 </head>
@@ -67,22 +78,35 @@ def report(
     path: str | os.PathLike[str],
     title: str = "Entanglement analysis",
     *,
+    quantities: Sequence[Quantity] = (),
     progress: Progress = True,
 ) -> Path:
     """Write an interactive report that needs neither Python nor a network.
 
     A `Measurement` is analysed first. The primed witness is included for up to 511 of the weakest
     cuts, and for fewer where the matrices are large.
+
+    The report has the photon numbers and the supermodes; up to 20 modes the purity and the pairs;
+    and up to 6 the depth. `quantities` adds your own results on the same data, such as nullifiers.
     """
     with monitored(progress):
         if isinstance(analysis, Measurement):
             analysis = analyze(analysis)
         if not isinstance(analysis, Analysis):
             raise InputError(f"report takes an Analysis, not {type(analysis).__name__}.")
-        return write_atomically(path, page(analysis, title))
+        variances = np.diag(analysis.measurement.gamma)
+        if not all(
+            isinstance(extra, Quantity)
+            and np.isin(np.diag(extra.measurement.gamma), variances).all()
+            for extra in quantities
+        ):
+            raise InputError("quantities takes results such as cv.variance(m, ...) on these data.")
+        return write_atomically(path, page(analysis, title, quantities))
 
 
-def page(analysis: Analysis, title: str = "Entanglement analysis") -> str:
+def page(
+    analysis: Analysis, title: str = "Entanglement analysis", quantities: Sequence[Quantity] = ()
+) -> str:
     """The text of the report."""
     scan, source = analysis.scan, analysis.gme or analysis.scan
     cuts, scores = payloads.cuts_of(source)
@@ -117,17 +141,11 @@ def page(analysis: Analysis, title: str = "Entanglement analysis") -> str:
         "graph": shared | _graph(analysis),
     }
     data = json.dumps(state, default=lambda raw: {"base64": base64.b64encode(raw).decode()})
-    sections: list[Summary] = [analysis.measurement.summary(), analysis.recovery.summary()]
-    if history := analysis.measurement.provenance.history:
-        steps = {str(number): step for number, step in enumerate(history, 1)}
-        sections.insert(1, Summary("Changes to the data, in order", steps))
-    sections += [analysis.table().summary(_MOST_DETAILS)] if len(scan) else []
-    sections += [replace(analysis.gme.inequality(), verdict=None).summary()] if analysis.gme else []
     return _PAGE.format(
         title=escape(title),
         style=asset("style.css"),
         summary=analysis._repr_html_(),
-        sections="".join(section.html() for section in sections),
+        sections=sections(analysis, [*usual_quantities(analysis), *quantities]),
         version=__version__,
         data=data.replace("<", "\\u003c"),
         script=asset("report.js"),

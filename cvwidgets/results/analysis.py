@@ -1,6 +1,6 @@
 """Everything known about one measurement."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
@@ -16,6 +16,7 @@ from .consistency import Consistency, same_check
 from .evidence import Evidence, Refusal, from_certificates, from_margins
 from .gme import GME
 from .inseparability import Inseparability
+from .methods import methods_text
 from .recheck import Recheck, combined
 from .recovery import Recovery, same_recovery
 from .scan import Scan, best_margins, scan_columns
@@ -109,11 +110,32 @@ class Analysis(Summarised):
         return [name for name, part in parts.items() if part is not None and not tests[name](part)]
 
     def table(self) -> Table:
-        """For each cut: s₀, the margin, the logarithmic negativity and the significance."""
+        """For each cut: s₀, the margin, the logarithmic negativity and the significance.
+
+        Its footer has GME, s* and χ²_phys.
+        """
         evidence, columns = analysis_evidence(self), scan_columns(self.scan)
         if self.certificates is not None:
             columns["sigmas"] = evidence.figures(self.scan.cuts)
-        return table_of(evidence, self.scan.cuts, self.verdict, **columns)
+        table = table_of(evidence, self.scan.cuts, self.verdict, **columns)
+        return replace(table, footer=tuple(self._whole(evidence)))
+
+    def methods(self) -> str:
+        """A paragraph to quote in a paper: the data, the method, the result and what to cite."""
+        return methods_text(self.recovery, self.consistency, self.verdict, self.threshold)
+
+    def _whole(self, evidence: Evidence) -> Iterator[tuple[str, str]]:
+        if self.gme and self.measurement.n > 2:
+            counts = "gme" in evidence.by_claim and not evidence.refusal
+            figure = evidence.text(evidence.by_claim["gme"]) if counts else "no significance"
+            s0 = "" if self.gme.s0 is None else f"s₀ = {self.gme.s0:z.2f}; "
+            yield "GME", f"{s0}{figure}; {'shown' if evidence.shows('gme') else 'not shown'}"
+        if check := self.consistency:
+            yield "s*", f"{check.s:.2f} σ"
+            yield (
+                "χ²",
+                f"{check.chi2:.1f} on {self.measurement.dof:,} entries, to the nearest state",
+            )
 
     def recheck(self) -> Recheck:
         """Verify every part, and that each belongs in its place and to these data."""

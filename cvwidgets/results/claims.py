@@ -6,19 +6,24 @@ the rechecks know a claim only through this interface.
 """
 
 import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import ClassVar
 
+import numpy as np
+
 from ..common import limits
 from ..common.errors import InputError, LimitError
+from ..common.summary import plural
 from ..data import mixture as mixtures
 from ..data.canonical import CanonicalData
 from ..data.conventions import Convention, to_canonical
-from ..data.cuts import Cut, CutLike, CutList, membership
+from ..data.cuts import Cut, CutLike, CutList, membership, parse_group, ranges
 from ..theory.bounds import bounds
+from ..theory.depth import coarsest_partitions
 from ..theory.matrices import Array
 from .recheck import agree
 
@@ -61,6 +66,11 @@ class Claim(ABC):
     @abstractmethod
     def admits(self, partition: Array) -> bool:
         """Whether the claim is false for a state that is a product across this partition."""
+
+    @property
+    def modes(self) -> tuple[int, ...] | None:
+        """The modes, from 1, that the data must be reduced to first. None for all of them."""
+        return None
 
     @property
     def is_bipartition(self) -> bool:
@@ -149,7 +159,7 @@ class GenuinelyMultipartite(Claim):
         return self.cuts.sides
 
     def admits(self, partition: Array) -> bool:
-        return len(set(partition)) > 1
+        return len(set(partition)) > 1 and bool(partition.min() >= 0)
 
     def check_optimisable(self) -> None:
         self._check_size(limits.OPTIMAL_GME_MODES)
@@ -163,6 +173,99 @@ class GenuinelyMultipartite(Claim):
             )
 
 
+@dataclass(frozen=True)
+class Steers(Claim):
+    """The modes `steering` steer the modes `steered`. The bound is F of the steered modes alone.
+
+    The numbers are those of the whole state. Z and the data hold only `modes`, in rising order.
+    """
+
+    steering: tuple[int, ...]
+    steered: tuple[int, ...]
+    cut: ClassVar[None] = None  # type: ignore[misc]
+
+    @classmethod
+    def parse(cls, label: str, n: int) -> "Steers":
+        """From a label such as "1->2,3" or "1-3->rest"."""
+        parts = [part.strip() for part in label.replace("→", "->").split("->")]
+        groups = [parse_group(part, n, label) if part != "rest" else [] for part in parts]
+        named = [mode for group in groups for mode in group]
+        if parts.count("rest") == 1:
+            groups[parts.index("rest")] = [k for k in range(1, n + 1) if k not in named]
+        if len(groups) != 2 or not all(groups) or len(set(named)) < len(named):
+            raise InputError(
+                f"Steering needs two groups of different modes, as in '1->2,3', not {label!r}."
+            )
+        if not all(1 <= mode <= n for mode in named):
+            raise InputError(f"{label!r} names a mode that is not among 1 to {n}.")
+        return cls(tuple(sorted(groups[0])), tuple(sorted(groups[1])))
+
+    @property
+    def modes(self) -> tuple[int, ...]:
+        return tuple(sorted(self.steering + self.steered))
+
+    @property
+    def n(self) -> int:  # type: ignore[override]
+        return len(self.modes)
+
+    @property
+    def label(self) -> str:
+        return f"{ranges(self.steering)}->{ranges(self.steered)}"
+
+    @property
+    def name(self) -> str:
+        return f"steering of {ranges(self.steered)} by {ranges(self.steering)}"
+
+    @property
+    def premise(self) -> str:
+        return f"without {self.name}"
+
+    @property
+    def partitions(self) -> Array:
+        return np.isin(self.modes, self.steered)[None].astype(np.int16) - 1
+
+    def admits(self, partition: Array) -> bool:
+        return bool((partition == self.partitions[0]).all())
+
+
+@dataclass(frozen=True)
+class DeeperThan(Claim):
+    """The state is no mixture of states whose entangled groups have at most `most` modes."""
+
+    n: int
+    most: int
+    cut: ClassVar[None] = None  # type: ignore[misc]
+
+    def __post_init__(self) -> None:
+        require_cuts(self.n)
+        if not 1 <= self.most < self.n:
+            raise InputError(f"With {self.n} modes, 'depth>k' takes k from 1 to {self.n - 1}.")
+        if self.most > 1 and self.n > limits.DEPTH_MODES:
+            raise LimitError(
+                f"The entanglement depth is limited to {limits.DEPTH_MODES} modes. Select fewer: "
+                "the depth of a part is a lower bound on that of the whole."
+            )
+
+    @property
+    def label(self) -> str:
+        return f"depth>{self.most}"
+
+    @property
+    def name(self) -> str:
+        return f"entanglement of depth {self.most + 1} or more"
+
+    @property
+    def premise(self) -> str:
+        return f"entangled in groups of at most {plural(self.most, 'mode')}"
+
+    @property
+    def partitions(self) -> Array:
+        return coarsest_partitions(self.n, self.most)
+
+    def admits(self, partition: Array) -> bool:
+        return bool(partition.min() >= 0 and np.bincount(partition).max() <= self.most)
+
+
 def require_cuts(n: int) -> None:
     """Refuse a claim about all cuts where there are none."""
     if n < 2:
@@ -173,8 +276,28 @@ def require_cuts(n: int) -> None:
 NAMED: dict[str, Callable[[int], Claim]] = {"gme": GenuinelyMultipartite}
 
 
+_DEPTH = re.compile(r"\s*depth\s*>\s*([0-9]{1,4})\s*", re.IGNORECASE)
+
+
+def is_one_claim(label: str) -> bool:
+    """Whether this text asks for one claim, and not for a family of cuts."""
+    return label.lower() in NAMED or any(sign in label for sign in "|>→")
+
+
 def parse_claim(label: CutLike, n: int) -> Claim:
-    """The claim that a word or a partition stands for."""
-    if isinstance(label, str) and label.lower() in NAMED:
+    """The claim that a label or a partition stands for, on a state of n modes."""
+    if not isinstance(label, str):
+        return Entangled(Cut(label, n))
+    if label.lower() in NAMED:
         return NAMED[label.lower()](n)
-    return Entangled(Cut(label, n))
+    if found := _DEPTH.fullmatch(label):
+        return DeeperThan(n, int(found[1]))
+    return Steers.parse(label, n) if "->" in label or "→" in label else Entangled(Cut(label, n))
+
+
+def reparse_claim(label: str, n: int) -> Claim:
+    """The claim of a result's own `label`. Its data have n modes, and may have been reduced."""
+    claim = parse_claim(label, limits.MODES if "->" in label else n)
+    if claim.n != n:
+        raise InputError(f"The claim {label!r} is not about {n} modes.")
+    return claim

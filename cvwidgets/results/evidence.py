@@ -4,7 +4,7 @@ With error bars they are certified significances, and the threshold is the bar t
 Without error bars they are margins, and the bar is what rounding or a repair could fake.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -16,6 +16,7 @@ from ..data.measurement import Measurement
 from ..theory import statistics
 from ..theory.matrices import Array, lowest_eigenvalue
 from .certificate import Certificate
+from .claims import NAMED, Claim
 from .compound import EveryEdge
 from .consistency import Consistency
 from .recovery import Recovery, deviations
@@ -64,6 +65,11 @@ class Evidence:
         With error bars: the tests behind `by_claim`, and behind the strongest of `cuts`.
     tree : Inseparability or None
         The result behind "inseparable", if that rests on a spanning tree.
+    names : mapping
+        The words for those of `by_claim` that are not about cuts, such as steering; the strongest
+        claim first. A verdict then speaks of these alone.
+    test : str or None
+        The test behind `by_claim`, where there are no `proofs`.
     refusal : Refusal or None
         If set, nothing is shown whatever the figures.
     """
@@ -78,6 +84,8 @@ class Evidence:
     refusal: Refusal | None = None
     proofs: Mapping[str, Tested] = field(default_factory=dict)
     tree: "Inseparability | None" = None
+    names: Mapping[str, str] = field(default_factory=dict)
+    test: str | None = None
 
     @property
     def exact(self) -> bool:
@@ -135,7 +143,7 @@ def from_certificates(
 ) -> Evidence:
     """For data with error bars."""
     proofs: dict[str, Tested] = {c.claim.label: c for c in others if c}
-    found = Evidence(m, threshold)
+    found = Evidence(m, threshold, names=_names(c.claim for c in others if c))
     if certificates is not None:
         found = Evidence(
             m, threshold, certificates.cuts, certificates.sigmas, certificates.statistics
@@ -152,6 +160,21 @@ def from_certificates(
     if check and not check.consistent:
         return replace(found, refusal=Refusal("inconsistent", _INCONSISTENT, check.message))
     return found
+
+
+def _names(claims: Iterable[Claim]) -> dict[str, str]:
+    return {c.label: c.name for c in claims if c.cut is None and c.label not in NAMED}
+
+
+def from_statements(
+    basis: Consistency | Recovery, threshold: float, figures: Mapping[str, float], test: str | None
+) -> Evidence:
+    """For claims given in words, the strongest first. Without error bars, `basis` is a recovery."""
+    if isinstance(basis, Consistency):
+        found = from_certificates(basis.measurement, threshold, basis)
+    else:
+        found, test = from_margins(basis, by_claim=figures), None
+    return replace(found, by_claim=figures, names={name: name for name in figures}, test=test)
 
 
 def from_recovery(recovery: Recovery, threshold: float) -> Evidence:

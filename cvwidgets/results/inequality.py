@@ -1,5 +1,6 @@
 """A witness written out as a sum of variances to measure."""
 
+import re
 from dataclasses import dataclass
 from decimal import ROUND_FLOOR, Context
 
@@ -15,6 +16,12 @@ from ..theory.matrices import Array, direct_sum, frozen, psd_factor
 from ..theory.symplectic import is_xp_free
 from .claims import Claim
 from .verdict import Verdict
+
+_PER_LINE = 3
+_EITHER_MODE = (
+    r"\ifmmode\begin{aligned}\cvlines\end{aligned}"
+    r"\else\allowdisplaybreaks\begin{align*}\cvlines\end{align*}\fi"
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,16 +48,25 @@ class Inequality(Summarised):
         """Rounded down, to the safe side."""
         return f"{Context(6, ROUND_FLOOR).create_decimal(self.bound):f}"
 
-    def to_latex(self) -> str:
-        """The inequality as an `aligned` environment for mathematics mode (needs amsmath).
+    def to_latex(self, standalone: bool = True) -> str:
+        r"""The inequality, in lines that fit one column. It needs amsmath.
 
-        The verdict stands in comments inside it.
+        It can be `\input` in text, where it breaks across pages, or inside an equation. With
+        `standalone=False` it is a bare `aligned` environment, as MathJax needs. The verdict stands
+        in comments.
         """
         names = [rf"\,\hat{{{name[0]}}}_{{{name[1:]}}}" for name in self.quadratures]
-        terms = [rf"\operatorname{{Var}}({sum_})" for sum_ in variance_terms(self, names=names)]
-        body = " \\\\\n  &+ ".join(terms)
+        lines = []
+        for k, sum_ in enumerate(variance_terms(self, names=names)):
+            terms = re.split(r" (?=[-+] )", sum_)
+            parts = [" ".join(terms[j : j + _PER_LINE]) for j in range(0, len(terms), _PER_LINE)]
+            opening = ("+ " if k else "") + r"\operatorname{Var}("
+            lines.append(opening + " \\\\\n  &\\qquad ".join(parts) + ")")
+        body = "  &" + " \\\\\n  &".join([*lines, rf"\geq {self._bound_text}"])
         told = "".join(f"  % {escaped(line)}\n" for line in self._told())
-        return f"\\begin{{aligned}}\n{told}  &{body} \\geq {self._bound_text}\n\\end{{aligned}}"
+        if not standalone:
+            return f"\\begin{{aligned}}\n{told}{body}\n\\end{{aligned}}"
+        return f"\\begingroup\\def\\cvlines{{%\n{told}{body}}}%\n{_EITHER_MODE}\\endgroup"
 
     def _told(self) -> list[str]:
         premise = f"This holds for every state that is {self.premise}."

@@ -13,6 +13,7 @@ from ..common.errors import InputError
 from ..common.latex import escaped
 from ..common.optional import require
 from ..common.summary import Summarised, Summary, one_line
+from ..common.tabular import ROWS_PER_FLOAT, Tabular
 from ..data import checks
 from ..data.cuts import ranges
 from ..data.description import assumptions, convention_text
@@ -182,18 +183,10 @@ class Overview(Summarised):
 
     def to_latex(self) -> str:
         """A `table` that needs no LaTeX package. Its caption has the warnings, by row."""
-        head, *body = (
-            # After a line break, LaTeX would take a star for part of the command.
-            " & ".join(escaped(cell).replace("*", "{*}") for cell in line) + r" \\"
-            for line in self._cells(self.rows)
-        )
+        head, *body = ([*map(escaped, line)] for line in self._cells(self.rows))
         caption = [*self._remarks(), *self._by_row("Data", lambda row: [_origin(row)])]
-        kinds = "r" + "l" * len(self._places()) + "r" * len(self.columns) + "p{0.3\\linewidth}l"
-        return (
-            f"\\begin{{table}}[ht]\n\\centering\n\\begin{{tabular}}{{{kinds}}}\n"
-            + "\n".join([r"\hline", head, r"\hline", *body, r"\hline"])
-            + f"\n\\end{{tabular}}\n\\caption{{{escaped(' '.join(caption))}}}\n\\end{{table}}\n"
-        )
+        kinds = ["r", *"l" * len(self._places()), *"r" * len(self.columns), "p{130pt}", "l"]
+        return Tabular(head, body, kinds).floats(caption, ROWS_PER_FLOAT // 2)
 
     def summary(self, shown: int = _SHOWN) -> Summary:
         levels = [row.verdict.level for row in self]

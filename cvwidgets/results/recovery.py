@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -31,6 +32,10 @@ def deviations(m: Measurement, gamma: Array, weighted: bool) -> Array:
     """How far each entry of `gamma` is from the measured one: in σ, if `weighted` by one."""
     moved = np.where(np.isnan(m.gamma) | ~(m.measured | m.complete), 0, gamma - m.gamma)
     return quotient(moved, m.sigma if weighted and m.sigma is not None else 1.0)
+
+
+if TYPE_CHECKING:
+    from .table import Table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -132,6 +137,17 @@ class Recovery(Summarised):
             <= chi2_slack,
         }
         return [bounds for bounds, met in closed.items() if not met]
+
+    def table(self) -> "Table":
+        """γ* as a table, for CSV, LaTeX or a DataFrame. It is marked as recovered."""
+        from .standing import verdict_of  # Verdicts are made from recoveries
+        from .table import listing
+
+        m, verdict = self.recovered, verdict_of(self)
+        warnings = tuple(dict.fromkeys(verdict.warnings + m.warnings))
+        verdict = replace(verdict, source=verdict_of(m).source, warnings=warnings)
+        columns = dict(zip(m.quadratures, self.gamma, strict=True))
+        return listing(m, verdict, "quadrature", m.quadratures, columns, quantity="matrix")
 
     def recheck(self) -> Recheck:
         """Verify physicality, χ² and both pairs of bounds from the stored arrays."""

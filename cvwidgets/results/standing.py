@@ -8,6 +8,7 @@ from .consistency import Consistency
 from .evaluated import Evaluated, witness_evidence
 from .evidence import Evidence, from_certificates, from_margins, from_recovery
 from .inseparability import Inseparability
+from .quantities.base import Quantity
 from .recovery import Recovery
 from .scan import Scan, scan_evidence
 from .verdict import Verdict, judge, no_verdict
@@ -45,9 +46,9 @@ def evidence_of(result: Result, threshold: float = 3.0) -> Evidence:
     return from_recovery(result, threshold) if m.dof else from_margins(result)
 
 
-def verdict_of(result: Result | Measurement, threshold: float = 3.0) -> Verdict:
+def verdict_of(result: Result | Measurement | Quantity, threshold: float = 3.0) -> Verdict:
     """The verdict that travels with a result, or with data that nothing has been tested on."""
-    if isinstance(result, Analysis):
+    if isinstance(result, Analysis | Quantity):
         return result.verdict
     if isinstance(result, Measurement):
         return no_verdict(result)

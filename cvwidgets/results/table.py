@@ -1,4 +1,4 @@
-"""Figures by cut, as a DataFrame, CSV or LaTeX, each with its verdict. Users' text stays text."""
+"""Rows of figures, as a DataFrame, CSV or LaTeX, each with its verdict. Users' text stays text."""
 
 import csv
 import io
@@ -7,25 +7,47 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..common.latex import escaped
 from ..common.optional import require
 from ..common.summary import Summarised, Summary, one_line
-from ..data.cuts import CutList
+from ..common.tabular import ROWS_PER_FLOAT, Tabular, number
+from ..data import checks
+from ..data.cuts import Cut, CutList
 from ..data.description import convention_text, mode_names
+from ..data.measurement import Measurement
 from ..theory.matrices import Array
-from .evidence import Evidence
+from .evidence import SHOWN, Evidence
 from .verdict import Verdict, judge
 
-_SHOWN = 31
-_FOUR_PLACES = ("margin", "best_margin", "log_negativity")
+_LISTED = 31
+# Past this many cuts, LaTeX shows only the weakest.
+_MOST_IN_LATEX = 127
+_LONGEST_NAME = 30
+_FORMATS = dict.fromkeys(("margin", "best_margin", "log_negativity", "steerability"), ".4f")
+_FORMATS |= dict.fromkeys(("value", "low", "high", "bound"), ".5g") | {
+    "error": ".2g",
+    "matrix": ".5f",
+}
 _HEADINGS = {
     "s0": ("s₀", "$s_0$"),
     "margin": ("margin", "Margin"),
     "best_margin": ("best margin", "Best margin"),
-    "log_negativity": ("log₂ negativity", r"$E_{\mathcal{N}}$ (base 2)"),
+    "log_negativity": ("log₂ negativity", r"$E_{\mathcal{N}}$"),
     "distance": ("distance d", "$d$"),
-    "sigmas": ("significance in σ", r"Significance ($\sigma$)"),
+    "sigmas": ("significance in σ", r"Signif.\ ($\sigma$)"),
+    "steerability": ("Gaussian steerability", "Steerability"),
+    "matrix": ("Entries", "Entries"),
+    "value": ("value", "Value"),
+    "error": ("standard error", "Error"),
+    "low": ("95% interval from", r"95\% from"),
+    "high": ("to", "to"),
+    "bound": ("bound", "Bound"),
+    "db": ("dB", "dB"),
+    "db_error": ("± dB", r"$\pm$ dB"),
+    "anti_db": ("antisqueezing in dB", "Anti.\\ dB"),
+    "anti_db_error": ("± dB", r"$\pm$ dB"),
 }
 # By `evidence.NOT_TESTED`, `NOT_SHOWN` and `SHOWN`.
 _STANDINGS = ("not tested", "not shown", "shown")
@@ -33,11 +55,12 @@ _STANDINGS = ("not tested", "not shown", "shown")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Table(Summarised):
-    """One row for each cut, and named columns of figures.
+    """One row for each cut or other item, and named columns of figures.
 
     Attributes
     ----------
-    cuts : sequence of Cut
+    cuts : sequence of Cut, or of str
+        The name of each row. `row_title` says what they are.
     columns : mapping of names to arrays
         NaN marks a figure that was not computed, or that supports no claim.
     convention, caption : str
@@ -48,20 +71,28 @@ class Table(Summarised):
         Every format carries it, with its warnings and the source of the data.
     standing : array or None
         For each cut: 2 if its entanglement is shown, 1 if not, and 0 if it was not tested.
+        `claim_title` names what is shown.
+    footer : tuple of (name, text)
+        Figures of the whole state.
     """
 
-    cuts: CutList
+    cuts: CutList | tuple[str, ...]
     columns: Mapping[str, Array]
     convention: str
     caption: str
     quantity: str | None = None
     verdict: Verdict | None = None
     standing: Array | None = None
+    row_title: str = "cut"
+    claim_title: str = "entanglement"
+    footer: tuple[tuple[str, str], ...] = ()
 
     def to_dataframe(self) -> Any:
         """A pandas DataFrame indexed by cut, with the convention and the verdict in `attrs`."""
         pandas = require("pandas", "A DataFrame")
-        frame = pandas.DataFrame(dict(self.columns), pandas.Index(map(str, self.cuts), name="cut"))
+        frame = pandas.DataFrame(
+            dict(self.columns), pandas.Index(map(str, self.cuts), name=self.row_title)
+        )
         frame.attrs |= {"convention": self.convention, **self._context()}
         return frame
 
@@ -75,64 +106,80 @@ class Table(Summarised):
         writer = csv.writer(out, lineterminator="\n")
         context = self._context()
         told = [inert(text) for text in context.values()]
-        claim = ["entanglement"] * (self.standing is not None)
-        writer.writerow(["cut", *map(inert, self.columns), "convention", *claim, *context])
+        claim = [self.claim_title] * (self.standing is not None)
+        writer.writerow([self.row_title, *map(inert, self.columns), "convention", *claim, *context])
         for k, (cut, *values) in enumerate(zip(self.cuts, *self.columns.values(), strict=True)):
             figures = ("" if np.isnan(v) else float(v) for v in values)
-            writer.writerow([cut, *figures, self.convention, *self._standing(k), *told])
+            writer.writerow([inert(cut), *figures, self.convention, *self._standing(k), *told])
             told[2:] = [""] * len(told[2:])
         return out.getvalue()
 
-    def to_latex(self) -> str:
-        """A `table` in the form of the paper's Table I. It needs no LaTeX package."""
-        count, claim = len(self.columns), ["Entanglement"] * (self.standing is not None)
+    def to_latex(self, rows: int = _MOST_IN_LATEX) -> str:
+        """A `table` in the form of the paper's Table I, for one column or two. It needs no package.
+
+        A long or wide table continues in further floats. One with more than `rows` rows is
+        summarised: it shows the weakest 32 cuts, or for other items the strongest, and says so.
+        """
+        claim = [self.claim_title.capitalize()] * (self.standing is not None)
         headings = [_HEADINGS[h][1] if h in _HEADINGS else escaped(h) for h in self.columns]
-        head = [" & ".join(["Bipartition", *headings, *claim]) + r" \\"]
-        if self.quantity:
-            title = r"Violation $s_0$" if self.quantity == "s0" else _HEADINGS[self.quantity][1]
-            span = rf" & \multicolumn{{{count}}}{{c|}}{{{title}}} \\ \cline{{2-{count + 1}}}"
-            head.insert(0, span)
-        rows = [
-            " & ".join(
-                [*map(_maths, row[: count + 1], [True] + [False] * count), *row[count + 1 :]]
-            )
-            + r" \\"
-            for row in self.rows(range(len(self.cuts)))
+        by_cut, count = isinstance(self.cuts, CutList), len(self.columns)
+        which, summarised = self._selection(checks.whole(rows, "rows"))
+        body = [
+            [_latex_name(name, by_cut), *map(number, cells[:count]), *cells[count:]]
+            for name, *cells in self.rows(which)
         ]
-        lines = [
-            r"\begin{table}[ht]",
-            r"\centering",
-            rf"\begin{{tabular}}{{|c|{'r|' * count}{'c|' * len(claim)}}}",
-            *[r"\hline", *head, r"\hline", *rows, r"\hline"],
-            r"\end{tabular}",
-            rf"\caption{{{escaped(' '.join(self._caption_lines()))}}}",
-            r"\end{table}",
-        ]
-        return "\n".join(lines) + "\n"
+        span = {"s0": "Violation $s_0$", "margin": "Margin"}.get(self.quantity or "", "")
+        head = ["Bipartition" if by_cut else self.row_title.capitalize(), *headings, *claim]
+        footer = [(escaped(name), escaped(text)) for name, text in self.footer]
+        long = max((len(self._name(k)) for k in which), default=0) > _LONGEST_NAME
+        kinds = ["p{120pt}" if long else "c", *"r" * count, *"c" * len(claim)]
+        first, *others = self._caption_lines()
+        return Tabular(head, body, kinds, span, footer).floats(
+            [first, *summarised, *others], ROWS_PER_FLOAT // (4 if long else 1)
+        )
 
     def rows(self, which: Iterable[int]) -> list[list[str]]:
-        """The cut, its figures and its standing as text, for the rows at these positions."""
-        places = [4 if (self.quantity or name) in _FOUR_PLACES else 2 for name in self.columns]
+        """The name, the figures and the standing as text, for the rows at these positions."""
+        formats = [_FORMATS.get(self.quantity or name, ".2f") for name in self.columns]
         values = np.array(list(self.columns.values())).T
         return [
             [
-                self.cuts[k].short,
+                self._name(k),
                 *(
-                    "" if np.isnan(v) else f"{v:z.{p}f}"
-                    for v, p in zip(values[k], places, strict=True)
+                    "" if np.isnan(v) else f"{v:z{f}}"
+                    for v, f in zip(values[k], formats, strict=True)
                 ),
                 *self._standing(k),
             ]
             for k in which
         ]
 
-    def summary(self, shown: int = _SHOWN) -> Summary:
+    def summary(self, shown: int = _LISTED) -> Summary:
         headings = [_HEADINGS[name][0] if name in _HEADINGS else name for name in self.columns]
-        headings += ["entanglement"] * (self.standing is not None)
+        headings += [self.claim_title] * (self.standing is not None)
         more = [f"… and {len(self.cuts) - shown:,} more."] if len(self.cuts) > shown else []
-        title = f"{_HEADINGS[self.quantity][0] if self.quantity else 'Figures'} by cut"
-        rows = self.rows(range(len(self.cuts))[:shown])
-        return Summary(title, {}, [*more, *self._caption_lines()], [["cut", *headings], *rows])
+        what = _HEADINGS[self.quantity][0] if self.quantity else "Figures"
+        rows = [[self.row_title, *headings], *self.rows(range(len(self.cuts))[:shown])]
+        notes = [*more, *self._caption_lines()]
+        return Summary(f"{what} by {self.row_title}", dict(self.footer), notes, rows)
+
+    def _name(self, k: int) -> str:
+        name = self.cuts[k]
+        return name.short if isinstance(name, Cut) else name
+
+    def _selection(self, most: int) -> tuple[list[int], list[str]]:
+        """The rows for LaTeX, and the sentence that says which they are."""
+        total, count = len(self.cuts), min(most, ROWS_PER_FLOAT)
+        if total <= most:
+            return list(range(total)), []
+        ranks = [name for name in ("sigmas", "best_margin", "s0", "margin") if name in self.columns]
+        sign, which = (1, "weakest") if isinstance(self.cuts, CutList) else (-1, "strongest")
+        keys = [sign * self.columns[name] for name in reversed(ranks)]
+        order = np.lexsort([np.arange(total), *keys])[:count]
+        told = f"Only the {which if ranks else 'first'} {count} of {total:,} rows are listed."
+        if self.standing is not None:
+            told += f" In all, {(self.standing == SHOWN).sum():,} are shown."
+        return sorted(order.tolist()), [told]
 
     def _standing(self, k: int) -> list[str]:
         return [] if self.standing is None else [_STANDINGS[self.standing[k]]]
@@ -143,7 +190,11 @@ class Table(Summarised):
     def _context(self) -> dict[str, str]:
         if (verdict := self.verdict) is None:
             return {}
-        warnings, notes = " ".join(verdict.warnings), " ".join([*verdict.notes, self.caption])
+        whole = [f"{name}: {text}." for name, text in self.footer]
+        warnings, notes = (
+            " ".join(verdict.warnings),
+            " ".join([*whole, *verdict.notes, self.caption]),
+        )
         return {
             "verdict": verdict.headline,
             "source": verdict.source,
@@ -157,9 +208,7 @@ def table_of(
 ) -> Table:
     """The table of those columns that are not None. By default its verdict is on `evidence`."""
     m, standing = evidence.measurement, evidence.standing(cuts)
-    caption = f"Convention: {convention_text(m)}."
-    caption += f" Modes {mode_names(m)}." * bool(mode_names(m))
-    caption += "" if cuts.exhaustive else " Not all cuts are listed."
+    caption = _caption(m) + ("" if cuts.exhaustive else " Not all cuts are listed.")
     caption += " The logarithmic negativity is in base 2." * ("log_negativity" in columns)
     kept = {name: values for name, values in columns.items() if values is not None}
     verdict = verdict or judge(evidence)
@@ -168,12 +217,44 @@ def table_of(
     )
 
 
+def listing(
+    m: Measurement,
+    verdict: Verdict,
+    row_title: str,
+    names: Iterable[str],
+    columns: Mapping[str, ArrayLike | None],
+    **more: Any,
+) -> Table:
+    """A table whose rows are not cuts, with those columns that are not None."""
+    kept = {k: np.array(v, dtype=float, ndmin=1) for k, v in columns.items() if v is not None}
+    return Table(
+        tuple(names),
+        kept,
+        convention_text(m),
+        _caption(m),
+        verdict=verdict,
+        row_title=row_title,
+        **more,
+    )
+
+
+def _caption(m: Measurement) -> str:
+    return f"Convention: {convention_text(m)}." + f" Modes {mode_names(m)}." * bool(mode_names(m))
+
+
 def inert(text: str) -> str:
     """One line of text that no spreadsheet takes for a formula."""
     line = one_line(text)
     return f"'{line}" if line.startswith(("=", "+", "-", "@")) else line
 
 
-def _maths(cell: str, is_cut: bool) -> str:
-    text = cell.replace("-", r"\mbox{--}") if is_cut else cell.replace("inf", r"\infty")
-    return text and f"${text}$"
+def _latex_name(name: str, is_cut: bool) -> str:
+    if not is_cut:
+        return escaped(name.replace("->", "→"))
+    if len(name) > _LONGEST_NAME:
+        side = name.partition("|")[0]
+        side = side if len(side) < 100 else side[:100].rpartition(",")[0] + ",…"
+        return (
+            r"{\raggedright " + escaped(side.replace(",", ", ").replace("-", "–")) + r"$|$rest\par}"
+        )
+    return "$" + name.replace("-", r"\mbox{--}") + "$"

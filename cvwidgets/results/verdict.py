@@ -85,7 +85,7 @@ def no_verdict(m: Measurement, headline: str = "These data have not been tested"
 def judge(evidence: Evidence, complete: bool = True, s0: Beside = lambda _: None) -> Verdict:
     """The verdict that the evidence supports. If it is not `complete`, more is on its way."""
     m, check = evidence.measurement, evidence.consistency
-    test = next((proof.test for proof in evidence.proofs.values()), None)
+    test = next((proof.test for proof in evidence.proofs.values()), evidence.test)
     named = [f"Significances are from the {TESTS[test]}."] if test else []
     named += [UNSEEN] * (test == "fixed") + [_CORRECTED] * (
         test != "chi2" and len(evidence.by_cut) > 1 and bool(test)
@@ -122,6 +122,9 @@ def _shown(evidence: Evidence) -> tuple[str, str, str] | None:
         figure = evidence.text(value) + more
         return f" if the matrix is exact ({figure})" if evidence.exact else f", at {figure}"
 
+    for label in filter(evidence.shows, evidence.names):
+        name = _capital(evidence.names[label])
+        return "entangled", f"{name} is shown{at(evidence.by_claim[label])}", label
     if n > 2 and evidence.shows("gme"):
         return "gme", _GENUINE + at(evidence.by_claim["gme"]), "gme"
     if n > 2 and evidence.shows("inseparable"):
@@ -146,6 +149,8 @@ def _not_shown(evidence: Evidence, complete: bool) -> tuple[str, str]:
     level = "" if evidence.exact else f" at {evidence.bar:g} σ"
     if not complete:
         return "pending", "No verdict yet"
+    if evidence.names:
+        return "not shown", f"{_capital([*evidence.names.values()][-1])} is not shown{level}"
     if evidence.tree:
         return "not shown", f"Entanglement is not shown{level}"
     if cuts is not None:
@@ -155,7 +160,7 @@ def _not_shown(evidence: Evidence, complete: bool) -> tuple[str, str]:
         what = (
             NAMED[label](n).name if label in NAMED else f"entanglement across {Cut(label, n).short}"
         )
-        return "not shown", f"{what[0].upper()}{what[1:]} is not shown{level}"
+        return "not shown", f"{_capital(what)} is not shown{level}"
     return "not tested", "No claim is made: s₀ is not a significance, and there is no certificate"
 
 
@@ -165,6 +170,8 @@ def _findings(evidence: Evidence, s0: Beside) -> tuple[Finding, ...]:
         status = SHOWN if value > evidence.bar else NOT_SHOWN
         return Finding(name, status, f"{evidence.text(value)}{where}{beside}")
 
+    if names := evidence.names:
+        return tuple(finding(_capital(names[k]), evidence.by_claim[k], "", k) for k in names)
     genuine = Finding(_GENUINE, NOT_TESTED, "no GME witness")
     if "gme" in evidence.by_claim:
         genuine = finding(_GENUINE, evidence.by_claim["gme"], "", "gme")
@@ -191,6 +198,10 @@ def _findings(evidence: Evidence, s0: Beside) -> tuple[Finding, ...]:
                 c if c.status == SHOWN else Finding(c.name, SHOWN, reason) for c in (some, every)
             )
     return (some,) if evidence.measurement.n == 2 else (some, every, genuine)
+
+
+def _capital(text: str) -> str:
+    return text[0].upper() + text[1:]
 
 
 def _clipped(cut: Cut) -> str:

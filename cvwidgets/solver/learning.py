@@ -38,14 +38,14 @@ _ALWAYS_OPTIMAL_MODES, _OPTIMAL_MODES = 4, 6
 _BATCH_VALUES = 2**18
 
 
-def denoised(data: CanonicalData) -> CanonicalData:
-    """The physical matrix of least χ² + τ·Tr γ, nearly.
+def denoised(data: CanonicalData, purest: bool = True) -> CanonicalData:
+    """The physical matrix of least χ² + τ·Tr γ, nearly. τ is 0 unless the `purest` is wanted.
 
     τ lowers each variance by the size of its row's noise. Noise spreads the many zero eigenvalues
     of γ + (i/2)J of a nearly pure state by about that much, and this gathers them again.
     """
     errors, unit = data.framed_errors, np.eye(2 * data.n)
-    noise = np.diag(np.minimum(noise_level(errors), np.sqrt(2 * data.n) * np.diag(errors)))
+    noise = purest * np.diag(np.minimum(noise_level(errors), np.sqrt(2 * data.n) * np.diag(errors)))
     start = data.framed(data.H) - noise
     change, _ = projected(start, errors, _PROJECTION_STEPS)
     change += max(0, -np.linalg.eigvalsh(start + change)[0]) * unit

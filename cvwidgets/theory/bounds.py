@@ -4,7 +4,7 @@
 
 F is `symplectic.physical_bound`, and Z_group is the block of Z on one group of modes. Every state
 that is separable across the partition has G ≥ B. For Z of rank two these are the paper's Eqs. 11
-to 13.
+to 13. A mode in group −1 belongs to no group and adds nothing to B: it is one that steers.
 """
 
 import numpy as np
@@ -34,13 +34,24 @@ def groups_by_size(partitions: Array) -> list[tuple[Array, Array]]:
 def bounds(Z: Array, partitions: Array) -> Array:
     """B(Z) for each partition: the least Tr Zγ of any state that is separable across it."""
     total = np.zeros(len(partitions))
+    # Many partitions into more than two groups have most of their groups in common.
+    shared = len(partitions) > 8 and partitions.max() > 1 and partitions.shape[1] < 63
     for owners, modes in groups_by_size(partitions):
-        step = max(1, _BATCH_VALUES // (2 * modes.shape[1]) ** 2)
-        for start in range(0, len(owners), step):
-            checkpoint()
-            part = slice(start, start + step)
-            np.add.at(total, owners[part], physical_bound(submatrices(Z, modes[part])))
+        if shared:
+            _, first, which = np.unique((1 << modes).sum(axis=1), True, True)
+            values = _group_bounds(Z, modes[first])[which]
+        else:
+            values = _group_bounds(Z, modes)
+        np.add.at(total, owners, values)
     return total
+
+
+def _group_bounds(Z: Array, modes: Array) -> Array:
+    step, parts = max(1, _BATCH_VALUES // (2 * modes.shape[1]) ** 2), []
+    for start in range(0, len(modes), step):
+        checkpoint()
+        parts.append(physical_bound(submatrices(Z, modes[start : start + step])))
+    return np.concatenate(parts)
 
 
 def witness_error(Z: Array, sigma: Array) -> float:
@@ -65,4 +76,4 @@ def figures(
 def unlinked(partition: Array) -> Array:
     """Which entries of a 2n × 2n matrix join two modes of the same group."""
     group = np.tile(partition, 2)
-    return group[:, None] == group
+    return (group[:, None] == group) & (group >= 0)

@@ -16,9 +16,10 @@ from .symplectic import uncertainty_matrix
 
 def nearest_products(components: Array, partitions: Array, K: Array) -> Array:
     """Each component without its links between groups, and with the noise that makes D + K ⪰ 0."""
-    parts = hermitian(components) * np.array([unlinked(partition) for partition in partitions])
-    deficit = np.maximum(-np.linalg.eigvalsh(parts + K)[:, 0], 0)
-    return parts + deficit[:, None, None] * np.eye(len(K))
+    masks = np.array([unlinked(partition) for partition in partitions])
+    parts = hermitian(components) * masks
+    deficit = np.maximum(-np.linalg.eigvalsh(parts + K * masks)[:, 0], 0)
+    return parts + deficit[:, None, None] * np.eye(len(K)) * masks
 
 
 def largest_margin(total: Array, gamma: Array) -> float:

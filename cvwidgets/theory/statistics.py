@@ -82,3 +82,15 @@ def holm(log_p: Array) -> Array:
     corrected = np.empty(len(log_p))
     corrected[order] = np.maximum.accumulate(log_p[order] + np.log(np.arange(len(log_p), 0, -1)))
     return np.minimum(corrected, 0)
+
+
+def quantile(level: float, averaged: bool = False) -> float:
+    """The z at each end of an interval that holds the truth with this chance.
+
+    For the mean score of dependent splits it is larger; see `log_mean_tail`.
+
+    >>> round(quantile(0.95), 2), round(quantile(0.95, averaged=True), 2)
+    (1.96, 2.34)
+    """
+    s = float(special.ndtri((1 + level) / 2))
+    return math.sqrt(2 / math.pi) / float(special.erfcx(s / math.sqrt(2))) if averaged else s

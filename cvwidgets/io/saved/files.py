@@ -12,6 +12,7 @@ from ...results.analysis import Analysis
 from ...results.certificate import Certificate
 from ...results.certificates import Certificates
 from ...results.inseparability import Inseparability
+from ...results.quantities.base import Quantity
 from ...results.standing import verdict_of
 from ..atomic import write_atomically
 from ..text.encodings import decode as decode_text
@@ -113,7 +114,9 @@ def _failures(result: Saved) -> list[str]:
         return [f"the {result.misplaced[0]} belongs to its place and to these data"]
     parts = vars(result).values() if isinstance(result, Analysis) else [result]
     claims = [
-        part for part in parts if isinstance(part, Certificate | Certificates | Inseparability)
+        part
+        for part in parts
+        if isinstance(part, Certificate | Certificates | Inseparability | Quantity)
     ]
     return [failure for claim in claims for failure in claim.recheck().failures]
 

@@ -30,10 +30,19 @@ from ...data.provenance import Provenance
 from ...results.analysis import Analysis
 from ...results.certificate import Certificate, FixedCertificate, HeldOutCertificate
 from ...results.certificates import Certificates
-from ...results.claims import parse_claim
+from ...results.claims import reparse_claim
 from ...results.consistency import Consistency
 from ...results.gme import GME
 from ...results.inseparability import Inseparability
+from ...results.quantities.base import Quantity
+from ...results.quantities.depth import Depth
+from ...results.quantities.estimate import Estimate, ResampledFidelity
+from ...results.quantities.margin import BestMargin, Steering
+from ...results.quantities.nullifiers import Nullifiers
+from ...results.quantities.pairs import Pairs
+from ...results.quantities.photons import PhotonNumbers
+from ...results.quantities.supermodes import Supermodes
+from ...results.quantities.variances import Variance
 from ...results.recovery import Recovery
 from ...results.scan import Scan
 from ...results.splits import Splits
@@ -51,6 +60,7 @@ Saved = (
     | Certificate
     | Certificates
     | Inseparability
+    | Quantity
 )
 
 
@@ -91,10 +101,20 @@ def _measurement(error_model: ErrorModel, **fields: Any) -> Measurement:
 
 def _certificate(kind: type, **more: Any) -> Schema:
     def make(consistency: Consistency, claim: str, **fields: Any) -> Any:
-        parsed = parse_claim(claim, consistency.measurement.n)
+        parsed = reparse_claim(claim, consistency.measurement.n)
         return kind(consistency=consistency, cut=parsed.cut, claim=parsed, **fields)
 
     return Schema(kind, _CERTIFICATE | more, make=make, take={"claim": lambda c: c.claim.label})
+
+
+def _margin(kind: type) -> Schema:
+    def make(recovery: Recovery, claim: str, **fields: Any) -> Any:
+        return kind(recovery, reparse_claim(claim, recovery.measurement.n), **fields)
+
+    fields = {"recovery": Recovery, "claim": str, "Z": Array, "mixture": Mixture | NoneType}
+    return Schema(
+        kind, fields | {"solver": str}, make=make, take={"claim": lambda w: w.claim.label}
+    )
 
 
 Array, Number, Texts = np.ndarray, float | int, Each(str)
@@ -121,6 +141,13 @@ _CERTIFICATE = {
     "solver": str,
 }
 _CORRECTED = {"family": int, "log_correction": Number}
+_BASIS = {"basis": Consistency | Recovery}
+_ESTIMATE = _BASIS | {
+    "kind": str,
+    "cut": Cut | NoneType,
+    "target": Measurement | NoneType,
+    "points": Array | NoneType,
+}
 
 # The only types that a file can name.
 SCHEMAS = {
@@ -238,6 +265,21 @@ SCHEMAS = {
     "Certificates": Schema(
         Certificates, {"consistency": Consistency, "cuts": CutList, "items": Each(Certificate)}
     ),
+    "Variance": Schema(Variance, {"measurement": Measurement, "coefficients": Array}),
+    "PhotonNumbers": Schema(PhotonNumbers, {"measurement": Measurement}),
+    "Supermodes": Schema(
+        Supermodes, {"measurement": Measurement, "shapes": Array, "splits": Splits | NoneType}
+    ),
+    "Nullifiers": Schema(Nullifiers, _BASIS | {"coefficients": Array, "edges": Array}),
+    "BestMargin": _margin(BestMargin),
+    "Steering": _margin(Steering),
+    "Depth": Schema(
+        Depth,
+        {"witnesses": Each(BestMargin), "certificates": Each(Certificate), "threshold": Number},
+    ),
+    "Pairs": Schema(Pairs, _BASIS | {"factors": Array | NoneType, "threshold": Number}),
+    "Estimate": Schema(Estimate, _ESTIMATE),
+    "ResampledFidelity": Schema(ResampledFidelity, _ESTIMATE | {"angles": Array | NoneType}),
     "Analysis": Schema(
         Analysis,
         {

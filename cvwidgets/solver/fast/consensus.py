@@ -29,7 +29,7 @@ def separate(data: CanonicalData, partitions: Array) -> Separation:
     """Maximise s₀, or without error bars the margin, for the one partition given."""
     mask = unlinked(partitions[0]) * 1.0
     mask = without_xp(mask) if data.xp_free else mask
-    gamma, K = data.gamma, data.K
+    gamma, K = data.gamma, data.K * unlinked(partitions[0])
     free = np.zeros(gamma.shape, bool) if data.free is None else data.free
     penalty = 1.0 if data.sigma is None else 1 / np.mean(data.scale[data.scale > 0] ** 2)
     point = np.array([gamma * (1 - mask), gamma * mask + K])

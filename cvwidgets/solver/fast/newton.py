@@ -83,6 +83,8 @@ class _Barrier:
             variances = np.maximum(np.diag(data.gamma), 0.01)
             self.mu = float(np.median(variances / np.diag(sigma).max()) * 0.1) ** 2 + 1
             Z = np.diag(self.mu / (variances + np.sqrt(self.mu) * np.diag(sigma)))
+        # Modes in no group get the identity, so that each matrix keeps a Williamson form.
+        self.idle = np.diag(np.tile(partitions[0] < 0, 2) * 1.0)
         self.keep(np.arange(len(partitions) if len(partitions) <= _ALL_KEPT else data.n))
         self.point = self.at(entries.pack(Z))
 
@@ -92,7 +94,12 @@ class _Barrier:
 
     def at(self, z: Array) -> _Point:
         Z = self.entries.unpack(z)
-        return _Point(z, Z, np.linalg.cholesky(Z), Williamson(Z * self.masks, self.data.xp_free))
+        root, forms = (
+            np.linalg.cholesky(Z),
+            Williamson(Z * self.masks + self.idle, self.data.xp_free),
+        )
+        forms.F -= np.trace(self.idle) / 2
+        return _Point(z, Z, root, forms)
 
     def merit(self, point: _Point) -> float:
         cost = point.z @ (self.linear + self.quadratic @ point.z / 2)
@@ -198,7 +205,7 @@ class _Barrier:
         data, point = self.data, self.point
         weights = _soft_minimum(point.forms.F, self.mu)[1]
         change = None if data.sigma is None else data.scale**2 * point.Z
-        states = point.forms.states()
+        states = point.forms.states() * self.masks
         if data.free is not None:
             # On the central path the barrier's pull is what the mixture leaves of the matrix.
             above = np.tensordot(weights, states, 1) + self.mu * np.linalg.inv(point.Z)

@@ -34,7 +34,7 @@ def separate(data: CanonicalData, partitions: Array, retry: bool) -> Separation:
     blocks = [
         (k, *_block(problem, data, np.flatnonzero(partition == group), weights[k], f"D{k}_{group}"))
         for k, partition in enumerate(partitions)
-        for group in np.unique(partition)
+        for group in np.unique(partition[partition >= 0])
     ]
     total = picos.sum([backend.as_matrix(x, entries, 1.0, True, T) for _, x, entries in blocks])
     if data.free is not None:

@@ -1,0 +1,68 @@
+"""`depth`: how many modes are entangled together."""
+
+from concurrent.futures import Executor
+
+from ..common.progress import Progress, monitored
+from ..data import checks
+from ..data.conventions import positive
+from ..results.certificate import Certificate
+from ..results.claims import DeeperThan, require_cuts
+from ..results.quantities.depth import Depth
+from ..results.quantities.margin import BestMargin
+from .arguments import checked_source, warn_unless
+from .certify import Source, warn_if_repaired
+from .consistency import check_experiment, warn_if_inconsistent, with_splits
+from .examination import Examination, chosen_test
+from .recover import as_recovery
+from .steering import best_margin
+
+
+def depth(
+    m: Source,
+    *,
+    threshold: float = 3.0,
+    test: str = "auto",
+    seed: int = 0,
+    solver: str = "auto",
+    executor: Executor | None = None,
+    progress: Progress = True,
+) -> Depth:
+    """The certified entanglement depth, with the margin and the significance of each level.
+
+        B_k(Z) = the least Σ_groups F(Z_group) over partitions into groups of at most k modes
+
+    F is the sum of a block's symplectic eigenvalues. Every mixture of states whose entangled groups
+    have at most k modes has Tr Zγ ≥ B_k, so a violation shows a depth above k. Depth n is GME.
+
+    Parameters
+    ----------
+    m : Measurement or Recovery
+        Of up to 12 modes.
+    threshold : float
+        The significance, in σ, that a level must exceed.
+    test, seed, solver, executor
+        As for `certify`, which also tests one level, as "depth>2".
+
+    Examples
+    --------
+    >>> from cvwidgets import examples
+    >>> depth(examples.four_mode()).depth
+    4
+    """
+    data, threshold = checked_source(m, solver), positive(threshold, "threshold")
+    require_cuts(data.n)
+    test, seed = chosen_test(data, test), checks.whole(seed, "seed", 0)
+    claims = [DeeperThan(data.n, most) for most in range(1, data.n)]
+    warn_if_repaired(data)
+    certificates: tuple[Certificate, ...] = ()
+    with monitored(progress):
+        recovery = as_recovery(m, solver)
+        if data.dof:
+            check = check_experiment(recovery, solver)
+            check = check if test == "chi2" else with_splits(check, seed)
+            warn_if_inconsistent(check)
+            certificates = tuple(map(Examination(check, test, solver, executor).one, claims))
+        witnesses = tuple(best_margin(BestMargin, recovery, claim, solver) for claim in claims)
+    result = Depth(witnesses, certificates, threshold)
+    warn_unless(result.converged)
+    return result

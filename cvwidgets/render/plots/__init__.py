@@ -1,0 +1,49 @@
+"""`cv.plot`: figures for a paper, in Matplotlib, which is imported on first use."""
+
+from typing import TYPE_CHECKING, Any
+
+from ...common.errors import InputError
+from ...data.measurement import Measurement
+from ...results.analysis import Analysis
+from ...results.evaluated import Evaluated
+from ...results.quantities.pairs import Pairs
+from ...results.quantities.supermodes import Supermodes
+from ...results.recovery import Recovery
+from ...results.scan import Scan
+from ...results.sweep import Sweep
+from . import curves, cuts, maps
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Plot:
+    """Each function draws on `ax=`, or on a new figure one column wide, and returns the axes.
+
+    The verdict, the warnings and the source of the data stand under the picture. Pass
+    `caption=False` if your own caption will say them. `cv.plot(result)` picks the usual picture.
+    """
+
+    matrix = staticmethod(maps.matrix)
+    witness = staticmethod(maps.witness)
+    pairs = staticmethod(maps.pairs)
+    lattice = staticmethod(cuts.lattice)
+    spectra = staticmethod(curves.spectra)
+    sweep = staticmethod(curves.sweep)
+
+    def __call__(self, result: Any, **options: Any) -> "Axes":
+        usual: list[tuple[Any, Any]] = [
+            (Measurement | Recovery, self.matrix),
+            (Analysis | Scan, self.lattice),
+            (Evaluated, self.witness),
+            (Supermodes, self.spectra),
+            (Pairs, self.pairs),
+            (Sweep, self.sweep),
+        ]
+        for kind, draw in usual:
+            if isinstance(result, kind):
+                return draw(result, **options)
+        raise InputError(f"There is no picture of a {type(result).__name__}. See help(cv.plot).")
+
+
+plot = Plot()

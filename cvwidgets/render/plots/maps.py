@@ -1,0 +1,137 @@
+"""Matrices as pictures: γ, a witness with its primed form, and the map of pairs."""
+
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...analysis.recover import recover
+from ...common.errors import InputError
+from ...data import checks
+from ...data.conventions import to_xxpp
+from ...data.cuts import CutLike, membership
+from ...data.measurement import Measurement
+from ...results.analysis import Analysis
+from ...results.gme import GME
+from ...results.quantities.pairs import Pairs
+from ...results.recovery import Recovery
+from ...results.standing import verdict_of
+from ...results.witness import Witness
+from ...theory.matrices import Array
+from .frame import SMALL, TYPE, axes, caption_under, colour_bar, expect, name_cells, telling
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_LABELS = {
+    "measured": "measured γ",
+    "sigma": "standard error",
+    "recovered": "recovered γ*",
+    "deviations": "(γ* − γ)/σ",
+}
+
+
+def matrix(
+    data: Measurement | Recovery | Analysis,
+    which: str | None = None,
+    *,
+    ax: "Axes | None" = None,
+    caption: bool = True,
+) -> "Axes":
+    """The "measured" matrix, its "sigma", the "recovered" one or its "deviations", with a scale.
+
+    By default a `Recovery` shows its own matrix. Entries that were not measured are hatched.
+    """
+    expect(data, Measurement | Recovery | Analysis, "a Measurement, a Recovery or an Analysis")
+    which = which or ("recovered" if isinstance(data, Recovery) else "measured")
+    m, label = data if isinstance(data, Measurement) else data.measurement, _LABELS.get(which)
+    if checks.choice(which, "which", _LABELS) in ("measured", "sigma"):
+        if (values := m.gamma if which == "measured" else m.sigma) is None:
+            raise InputError("These data have no error bars.")
+    else:
+        fit = recover(data) if isinstance(data, Measurement) else data
+        fit = fit.recovery if isinstance(fit, Analysis) else fit
+        values = fit.gamma if which == "recovered" else fit.deviations
+        label = "γ* − γ" if which == "deviations" and not fit.weighted else label
+    told = telling(verdict_of(data), m, caption)
+    ax = axes(ax, 2.75, told)
+    image = _cells(ax, np.where(m.measured, values, np.nan), signed=which != "sigma")
+    name_cells(ax, m.quadratures, 12 if m.n <= 6 else 10)
+    if m.ordering == "xxpp":
+        ax.axhline(m.n - 0.5, color="k", lw=0.5)
+        ax.axvline(m.n - 0.5, color="k", lw=0.5)
+    if not m.measured.all():
+        ax.set_xlabel("hatched: not measured", fontsize=SMALL)
+    colour_bar(image, ax, str(label))
+    return caption_under(ax, told)
+
+
+def witness(
+    result: Witness | GME | Analysis,
+    cut: CutLike | None = None,
+    *,
+    ax: "Axes | None" = None,
+    caption: bool = True,
+) -> "Axes":
+    """X and P above X′ and P′, or with an xp block Z beside Z′. Linking entries have a dot.
+
+    For a `GME` or an `Analysis`, `cut` chooses the bipartition; by default the weakest.
+    """
+    expect(result, Witness | GME | Analysis, "a Witness, a GME or an Analysis")
+    source = (result.gme or result.scan) if isinstance(result, Analysis) else result
+    if result.measurement.n < 2 or (isinstance(source, Witness) and cut is not None):
+        raise InputError("One mode has no witness, and a Witness has only its own cut.")
+    w = source if isinstance(source, Witness) else source[cut or source.weakest or 0]
+    m, groups = w.measurement, membership(w.cut)
+    if w.has_xp:
+        panels = [{"Z": to_xxpp(m.convention, w.Z), "Z′": to_xxpp(m.convention, w.Z_prime)}]
+        names, groups = [f"{q}{k + 1}" for q in "xp" for k in range(m.n)], np.tile(groups, 2)
+    else:
+        panels = [{"X": w.X, "P": w.P}, {"X′": w.X_prime, "P′": w.P_prime}]
+        names = [str(k + 1) for k in range(m.n)]
+    told = telling(verdict_of(result), m, caption)
+    ax = axes(ax, 0.5 + 1.32 * len(panels), told)
+    ax.set_axis_off()
+    largest, height = max(np.abs(a).max() for row in panels for a in row.values()), 1 / len(panels)
+    for i, j in product(range(len(panels)), range(2)):
+        name, values = [*panels[i].items()][j]
+        panel = ax.inset_axes((0.49 * j, 1 - height * (i + 0.9), 0.43, 0.78 * height))
+        image = _cells(panel, values, largest=largest)
+        name_cells(panel, names, 6 if len(names) <= 6 else 5 if not w.has_xp else 4, SMALL)
+        panel.set_title(name, fontsize=TYPE, pad=2)
+        if "′" in name and len(names) <= 24:
+            links = np.nonzero(groups[:, None] != groups)
+            panel.plot(*links, "k.", ms=min(2.5, 14 / len(names)), mew=0)
+    colour_bar(image, ax, "", ax.inset_axes((0.95, 0.1 * height, 0.035, 1 - 0.22 * height)))
+    title = f"Cut {w.cut.short if m.n <= 14 else 'in two'}: G = {w.G:.4g}, B = {w.B:.4g}"
+    ax.set_title(title, fontsize=TYPE, pad=4)
+    return caption_under(ax, told)
+
+
+def pairs(
+    result: Pairs, which: str = "entanglement", *, ax: "Axes | None" = None, caption: bool = True
+) -> "Axes":
+    """The margin of the "entanglement" or the "steering" of each pair. A dot marks what is shown."""
+    expect(result, Pairs, "the result of cv.pairs")
+    steering = checks.choice(which, "which", ("entanglement", "steering")) == "steering"
+    m = result.measurement
+    told = telling(result.verdict, m, caption)
+    ax = axes(ax, 2.85, told)
+    margins = np.maximum(result.steering_margin if steering else result.margin, 0)
+    image = _cells(ax, margins, signed=False)
+    rows, columns = np.nonzero(result.steers if steering else result.entangled)
+    ax.plot(columns, rows, "o", ms=min(5, 70 / m.n), mfc="w", mec="k", mew=min(0.6, 12 / m.n))
+    name_cells(ax, m.labels, 12)
+    ax.set_ylabel("steering mode" if steering else "mode", fontsize=TYPE)
+    ax.set_xlabel("steered mode" if steering else "mode", fontsize=TYPE)
+    level = f"at {result.threshold:g} σ" if m.dof else "if the matrix is exact"
+    ax.set_title(f"Dots: {which} shown {level}", fontsize=TYPE)
+    colour_bar(image, ax, "margin")
+    return caption_under(ax, told)
+
+
+def _cells(ax: "Axes", values: Array, signed: bool = True, largest: float | None = None) -> Any:
+    largest = largest or float(np.nanmax(np.abs(values))) or 1.0
+    ax.patch.set(hatch="//////", edgecolor="0.75", linewidth=0)
+    scale: dict[str, Any] = {"vmin": -largest * signed, "vmax": largest}
+    return ax.imshow(values, cmap="RdBu_r" if signed else "Blues", interpolation="nearest", **scale)
