@@ -210,6 +210,48 @@ MUTATIONS = [
         "Z",
         "test_unmeasured.py -k zero_there",
     ),
+    (
+        "steering given the bound of entanglement",
+        "results/claims.py",
+        ".astype(np.int16) - 1",
+        ".astype(np.int16)",
+        "test_claims.py -k false_alarms",
+    ),
+    (
+        "depth without its largest groups",
+        "results/claims.py",
+        "coarsest_partitions(self.n, self.most)",
+        "coarsest_partitions(self.n, max(1, self.most - 1))",
+        "test_claims.py -k false_alarms",
+    ),
+    (
+        "pairs not corrected",
+        "results/quantities/pairs.py",
+        "statistics.holm(",
+        "(",
+        "test_claims.py -k their_number",
+    ),
+    (
+        "supermodes read where they were learned",
+        "results/quantities/supermodes.py",
+        "splits.testing[0]",
+        "splits.learning[0]",
+        "test_claims.py -k false_alarms",
+    ),
+    (
+        "the bound of an edge doubled",
+        "data/pair_witness.py",
+        "float(pair_bound(",
+        "2 * float(pair_bound(",
+        "test_claims.py -k false_alarms",
+    ),
+    (
+        "intervals halved",
+        "theory/statistics.py",
+        "s = float(special.ndtri((1 + level) / 2))",
+        "s = float(special.ndtri((1 + level) / 2)) / 2",
+        "test_quantities.py -k both_sides",
+    ),
 ]
 
 

@@ -23,7 +23,7 @@ def gapped(m):
 
 
 def test_the_reference_margins(solver):
-    known = json.loads((DATA / "unmeasured.json").read_text("utf-8"))
+    known = json.loads((DATA / "claims.json").read_text("utf-8"))["unmeasured"]
     without, m = known["without_entries_joining_modes_1_and_3"], gapped(GHZ)
     gme, cut = cv.gme(m, solver=solver), cv.witness(m, "1|23", solver=solver)
     assert cv.gme(GHZ, solver=solver).margin == approx(known["gme_all_measured"], abs=2e-5)

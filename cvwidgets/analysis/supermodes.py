@@ -2,6 +2,8 @@
 
 from ..data import checks
 from ..data.canonical import canonical
+from ..data.fingerprint import fingerprint
+from ..data.measurement import Measurement
 from ..results.quantities.supermodes import Supermodes
 from ..results.splits import Splits
 from ..solver.threads import single_blas_thread
@@ -33,7 +35,12 @@ def supermodes(m: Source, *, seed: int = 0) -> Supermodes:
     """
     data, seed = checked_source(m, "auto"), checks.whole(seed, "seed", 0)
     require_complete(data, "The search for supermodes")
-    splits = Splits(data, seed, count=1) if data.dof else None
+    splits = Splits(data, seed + _mark(data), count=1) if data.dof else None
     with single_blas_thread():
         shapes = squeezed_basis(splits.learning[0].gamma if splits else canonical(data).gamma)
     return Supermodes(data, frozen(shapes), splits)
+
+
+def _mark(m: Measurement) -> int:
+    """A number from the data. One draw of noise, shared by all data sets, would bias them all."""
+    return int(fingerprint(m)[0], 16)

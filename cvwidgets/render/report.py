@@ -21,7 +21,7 @@ from ..results.quantities.base import Quantity
 from . import payloads
 from .assets import asset
 from .graph import graph
-from .sections import sections, usual_quantities
+from .sections import sections
 
 _DETAIL_VALUES = 2**20
 _MOST_DETAILS = 511
@@ -145,7 +145,7 @@ def page(
         title=escape(title),
         style=asset("style.css"),
         summary=analysis._repr_html_(),
-        sections=sections(analysis, [*usual_quantities(analysis), *quantities]),
+        sections=sections(analysis, quantities),
         version=__version__,
         data=data.replace("<", "\\u003c"),
         script=asset("report.js"),

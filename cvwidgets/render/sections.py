@@ -25,7 +25,7 @@ _PRINTED_MODES, _PAIRS_MODES, _DEPTH_MODES = 128, 20, 6
 _OPEN_MODES = 6
 
 
-def usual_quantities(analysis: Analysis) -> Iterator[Quantity]:
+def _usual_quantities(analysis: Analysis) -> Iterator[Quantity]:
     """Those that need no choice from the user, as far as they are quick."""
     m, source, threshold = analysis.measurement, analysis.recovery, analysis.threshold
     yield photon_numbers(m)
@@ -53,9 +53,11 @@ def sections(analysis: Analysis, quantities: Iterable[Quantity]) -> str:
     cuts = [analysis.table().summary(MOST_ROWS)] if len(analysis.scan) else []
     cuts += [replace(analysis.gme.inequality(), verdict=None).summary()] if analysis.gme else []
     said = {*analysis.verdict.lines, analysis.table().caption.partition(" The log")[0]}
+    # A quantity that was asked for may be one of the usual ones too.
+    distinct = {q.verdict.headline: q for q in (*_usual_quantities(analysis), *quantities)}
     others = [
         replace(part, notes=[note for note in part.notes if note not in said])
-        for quantity in quantities
+        for quantity in distinct.values()
         for part in _summaries(quantity)
     ]
     parts = {

@@ -111,7 +111,7 @@ def witness(
 def pairs(
     result: Pairs, which: str = "entanglement", *, ax: "Axes | None" = None, caption: bool = True
 ) -> "Axes":
-    """The margin of the "entanglement" or the "steering" of each pair. A dot marks what is shown."""
+    """The margin of each pair's "entanglement" or "steering". A dot marks what is shown."""
     expect(result, Pairs, "the result of cv.pairs")
     steering = checks.choice(which, "which", ("entanglement", "steering")) == "steering"
     m = result.measurement
