@@ -36,4 +36,4 @@ def escaped(text: str) -> str:
     return "".join(
         _TEXT.get(c) or (c if c.isascii() or c in _ACCENTED else f"(U+{ord(c):04X})")
         for c in one_line(text)
-    )
+    ).replace(r"${}^2$\_phys", r"${}^2_{\mathrm{phys}}$")
