@@ -2,6 +2,9 @@
 
 from pathlib import Path
 
+from matplotlib import pyplot
+
+import cvwidgets as cv
 from tests.browser import hosts
 
 IMAGES = Path(__file__).with_name("images")
@@ -23,8 +26,18 @@ def photograph(lab: hosts.Notebook, source: str, name: str, last: str) -> None:
     lab.page.screenshot(path=IMAGES / f"{name}.png", clip=clip)
 
 
+def figures() -> None:
+    """Two of `cv.plot`, side by side."""
+    analysis = cv.analyze(cv.examples.four_mode())
+    figure, (left, right) = pyplot.subplots(1, 2, figsize=(7, 3.6), layout="constrained")
+    cv.plot.lattice(analysis, ax=left)
+    cv.plot.witness(analysis, ax=right)
+    figure.savefig(IMAGES / "figures.png", dpi=130)
+
+
 def main() -> None:
-    """The Explorer at 4 and 10 modes in both themes, and the Playground."""
+    """The Explorer at 4 and 10 modes in both themes, the Playground, and the figures."""
+    figures()
     with hosts.scratch_lab(width=1280, height=2900) as lab:
         lab.python(code=SETUP)
         photograph(lab, "cv.Explorer(four)", "overview", ".cv-witness")

@@ -11,9 +11,10 @@ from thewalrus import quantum
 
 import cvwidgets as cv
 from benchmarks import coverage, labs
-from benchmarks.cases import line, product, square
+from benchmarks.cases import HARD_KINDS, hard, line, product, square
 from cvwidgets import states
 from cvwidgets.cli import main
+from cvwidgets.render.report import page
 
 from .test_saving import bits
 
@@ -264,3 +265,12 @@ def test_the_methods_paragraph(four, test):
     wanted += ["chi-squared" if test == "chi2" else "40% of the data"]
     assert [text for text in wanted if text not in found.methods()] == []
     assert "no error bars" in cv.analyze(PAIR).methods()
+
+
+@pytest.mark.filterwarnings("ignore::cvwidgets.DataWarning")
+@pytest.mark.parametrize("kind", HARD_KINDS)
+def test_hard_cases_get_a_report_and_estimates(kind):
+    m = hard(kind, 0)
+    assert "We analysed" in page(cv.analyze(m))
+    found = [*coverage.estimates(m), cv.steering(m, "1->rest")]
+    assert all(result.recheck() and repr(result) for result in found)

@@ -114,5 +114,5 @@ def _matrix(m: Measurement, title: str, values: Array) -> str:
 
 
 def _shading(shade: float) -> str:
-    colour = "d55e00" if shade > 0 else "0072b2"
+    colour = "0072b2" if shade > 0 else "d55e00"
     return f' style="background:#{colour}{round(abs(shade) * 110):02x}"' * bool(abs(shade) > 0.03)

@@ -133,8 +133,8 @@ class Analysis(Summarised):
         if check := self.consistency:
             yield "s*", f"{check.s:.2f} σ"
             yield (
-                "χ²",
-                f"{check.chi2:.1f} on {self.measurement.dof:,} entries, to the nearest state",
+                "χ²_phys",
+                f"{check.chi2:.1f} on {self.measurement.dof:,} entries",
             )
 
     def recheck(self) -> Recheck:

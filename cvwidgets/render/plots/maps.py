@@ -134,4 +134,4 @@ def _cells(ax: "Axes", values: Array, signed: bool = True, largest: float | None
     largest = largest or float(np.nanmax(np.abs(values))) or 1.0
     ax.patch.set(hatch="//////", edgecolor="0.75", linewidth=0)
     scale: dict[str, Any] = {"vmin": -largest * signed, "vmax": largest}
-    return ax.imshow(values, cmap="RdBu_r" if signed else "Blues", interpolation="nearest", **scale)
+    return ax.imshow(values, cmap="RdBu" if signed else "Blues", interpolation="nearest", **scale)
