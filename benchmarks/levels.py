@@ -72,7 +72,7 @@ ROWS = {
     "mixture": {3: 0.5},
     "mixed GHZ": {4: 0.5},
     "missing link": {4: 0.2, 14: 0.3, 40: 0.1},
-    "weak link": {14: 0.3},
+    "weak link": {14: 0.1},
 }
 
 
@@ -87,7 +87,7 @@ def rows(executor: Executor, trials: int) -> Iterator[list[object]]:
             count, claim = round(trials * share), null(kind, n)[1]
             both = [run(partial(trial, kind, n, test), count) for test in ("held_out", "fixed")]
             yield [kind, n, "a cut" if "|" in claim else claim, f"{count:,}", *both]
-    count = trials // 4
+    count = trials // 10
     yield ["pure", 7, "any", f"{count:,}", run(partial(whole_verdict, 7), count), "–"]
 
 
