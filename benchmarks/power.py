@@ -18,6 +18,11 @@ from scipy import stats
 
 import cvwidgets as cv
 from cvwidgets import states
+from cvwidgets.data.canonical import for_learning
+from cvwidgets.results.claims import parse_claim
+from cvwidgets.results.significance import Scores
+from cvwidgets.results.splits import Splits, factor_witnesses
+from cvwidgets.solver.learning import denoise_all, for_cuts
 
 from .cases import line, square
 from .report import print_table
@@ -36,9 +41,20 @@ def median_statistic(
     state: cv.Measurement, cut: str, sigma: float, test: str, seeds: range
 ) -> float:
     """The median of the mean z, or for the χ² test the median of d² − χ²_phys."""
-    found = [cv.certify(states.simulate(state, sigma, seed=k), cut, test=test) for k in seeds]
-    chi2 = test == "chi2"
-    return np.median([c.distance**2 - c.consistency.chi2 if chi2 else c.statistic() for c in found])
+    made = [states.simulate(state, sigma, seed=k) for k in seeds]
+    if test == "held_out":
+        return np.median([mean_score(m, cut) for m in made])
+    found = [cv.certify(m, cut, test=test, progress=False) for m in made]
+    return np.median([c.distance**2 - c.consistency.chi2 for c in found])
+
+
+def mean_score(m: cv.Measurement, cut: str) -> float:
+    """The statistic of the held-out test, without the check of the experiment, which is slower."""
+    splits, claim = Splits(m), parse_claim(cut, m.n)
+    parts = denoise_all([for_learning(part) for part in splits.learning])
+    witnesses = factor_witnesses(m, for_cuts(parts, claim.partitions == 0, "auto", None)[0])
+    pairs = zip(witnesses, splits.testing, strict=True)
+    return np.mean([Scores.of(Z, claim.bound(Z), part).z() for Z, part in pairs])
 
 
 def data_needed(name: str, n: int, test: str, trials: int) -> float:

@@ -206,6 +206,8 @@ def test_a_miscalibration_that_only_the_held_out_test_sees_is_no_claim():
 
 
 def test_less_data_are_needed_than_for_the_chi2_test():
+    m = states.simulate(states.ghz(3), 0.05, seed=0)
+    assert power.mean_score(m, "1|23") == approx(cv.certify(m, "1|23", test="held_out").statistic())
     state, cut = states.loss(states.comb(10), 0.2), "1-5|rest"
     sigma = power.ideal_error(state, cut) / 5**0.5
     data = [states.simulate(state, sigma, seed=seed) for seed in range(25)]

@@ -140,6 +140,8 @@ def _resampled(m: Measurement, seed: int) -> tuple[Array, Array]:
         estimate = denoised(learner, purest=False).gamma
         for k in range(_RESAMPLES):
             report("Resampling", k, _RESAMPLES)
-            again = denoised(replace(learner, gamma=estimate + data.errors.draw(rng)), purest=False)
-            angles.append(bures_angle(again.gamma, estimate))
+            # Angles grow fastest towards a pure state, and the truth may lie on that side.
+            noise = data.errors.draw(rng)
+            again = (replace(learner, gamma=estimate + sign * noise) for sign in (1, -1))
+            angles.append(max(bures_angle(denoised(a, False).gamma, estimate) for a in again))
     return frozen(estimate[None]), frozen(np.array(angles))
