@@ -16,6 +16,8 @@ import numpy as np
 
 import cvwidgets as cv
 from cvwidgets import states
+from cvwidgets.data.canonical import whole
+from cvwidgets.results.significance import Scores
 
 from .cases import biseparable, squeezed_product
 from .labs import LABS, banded, realigned
@@ -67,7 +69,9 @@ def lab_trial(name: str, test: str, rng: np.random.Generator) -> float:
     state, claim, _ = null(kind, n)
     m = lab(state, rng)
     if test == "fixed":
-        return cv.certify(m, claim, witness=model_witness(kind, n)).sigmas
+        # The z of `certify(witness=)`, without the check of the experiment, which is slower.
+        w = model_witness(kind, n)
+        return float(Scores.of(w.Z, w.claim.bound(w.Z), whole(m)).z())
     return cv.certify(m, claim, test=test).sigmas
 
 

@@ -65,12 +65,16 @@ def data_needed(name: str, n: int, test: str, trials: int) -> float:
     # What the statistic must reach for 3 σ, and about how it grows with the data.
     goal, slope = (stats.chi2.isf(stats.norm.sf(3), dof), 1) if test == "chi2" else (3.2831, 0.75)
     multiple = goal / 9 if test == "chi2" else n / 2.5
+    too_few, enough = 0.0, np.inf
     for _ in range(4):
         reached = median_statistic(
             state, cut, ideal / multiple**0.5, test, range(1000, 1000 + trials)
         )
         step = np.clip((goal / max(reached, 0.1)) ** (1 / slope), 0.4, 2.5)
+        too_few, enough = (multiple, enough) if step > 1 else (too_few, multiple)
         multiple *= step
+        if too_few and enough < np.inf and not 1.01 * too_few < multiple < 0.99 * enough:
+            multiple = np.sqrt(too_few * enough)
         if abs(step - 1) < 0.08:
             break
     return multiple
@@ -78,7 +82,7 @@ def data_needed(name: str, n: int, test: str, trials: int) -> float:
 
 def need_rows(pool: ProcessPoolExecutor, trials: int) -> Iterator[list[object]]:
     """For each size, the held-out test beside the χ² test."""
-    for n, count in ((10, trials), (20, trials // 2), (50, trials // 8)):
+    for n, count in ((10, trials), (20, trials // 2), (50, trials // 16)):
         tests = ("held_out", "chi2") if n <= 20 else ("held_out",)
         jobs = {
             (name, test): pool.submit(
