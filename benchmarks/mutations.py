@@ -17,7 +17,7 @@ from .report import print_table
 ROOT = Path(__file__).parents[1]
 LEVEL = "test_verdicts.py -k noise"
 RECORDS = "test_lab_errors.py -k standard_normal"
-SPLIT = "test_held_out.py -k standard_normal"
+SPLIT = "test_held_out.py -k pure-8"
 # What is broken, where, the text to replace and its replacement, and the tests that must notice.
 MUTATIONS = [
     (
@@ -75,7 +75,7 @@ MUTATIONS = [
         "theory/duality.py",
         "np.vdot(sigma, np.abs(W.real))",
         "0.99 * np.vdot(sigma, np.abs(W.real))",
-        "test_published.py test_robustness.py",
+        "test_published.py -k lower_bound_on_s",
     ),
     (
         "largest of m errors taken as one",
@@ -108,8 +108,8 @@ MUTATIONS = [
     (
         "unphysical mixtures accepted",
         "data/mixture.py",
-        "all(map(_is_physical, mixture.components, mixture.partitions))",
-        "True",
+        "map(_is_physical, mixture.components, mixture.partitions)",
+        "[]",
         "test_robustness.py -k tampering",
     ),
     (

@@ -6,6 +6,7 @@ from pytest import approx
 from scipy.linalg import block_diag
 
 import cvwidgets as cv
+from cvwidgets.theory.duality import minimax_lower_bound
 
 from . import naive
 from .naive import by_cut
@@ -108,3 +109,10 @@ def test_werner_wolf_is_bound_entangled(known, solver):
     assert paper.log_negativity == 0 and paper.margin <= 1e-7
     assert cv.witness(state, "12|34", solver=solver).margin == approx(0.1034, abs=5e-5)
     assert cv.gme(state, solver=solver).margin == approx(0, abs=1e-5)
+
+
+def test_the_dual_gives_the_lower_bound_on_s(four):
+    r = cv.recover(four)
+    H = four.gamma + (np.eye(8, k=4) + np.eye(8, k=-4)) / 2
+    assert -np.vdot(r.s_dual, H) / np.vdot(four.sigma, np.abs(r.s_dual)) == approx(r.s_lower)
+    assert minimax_lower_bound(H, four.sigma, r.s_dual) == approx(1.88193, abs=1e-5)
