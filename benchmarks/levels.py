@@ -71,7 +71,7 @@ ROWS = {
     "pure": {2: 1, 10: 0.5},
     "mixture": {3: 0.5},
     "mixed GHZ": {4: 0.5},
-    "missing link": {4: 0.2, 14: 0.3, 40: 0.1},
+    "missing link": {4: 0.2, 14: 0.3},
     "weak link": {14: 0.1},
 }
 

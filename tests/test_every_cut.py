@@ -75,6 +75,11 @@ def test_the_pair_bound_is_below_the_bound_of_every_cut_between_the_pair(seed):
             assert w.bound <= naive.B(w.Z, cut) + 1e-9
 
 
+def test_the_pair_bound_pays_for_the_other_modes():
+    w = PairWitness(np.arange(3), np.array([[1, -1, 0.5, 0, 0, 0]]), np.array([[0, 0, 0, 1, 1, 1]]))
+    assert w.bound == approx(1.5) and naive.B(w.Z, cv.Cut("1|23", 3)) == approx(1.5, abs=1e-6)
+
+
 def test_the_van_loock_furusawa_inequality_is_a_pair_bound():
     # Var(x1 − x2) + Var(p1 + p2 + p3) ≥ 2 at vacuum variance ½.
     w = PairWitness(
