@@ -222,7 +222,7 @@ MUTATIONS = [
         "results/claims.py",
         "coarsest_partitions(self.n, self.most)",
         "coarsest_partitions(self.n, max(1, self.most - 1))",
-        "test_claims.py -k false_alarms",
+        "test_claims.py -k largest_part",
     ),
     (
         "pairs not corrected",
