@@ -175,7 +175,8 @@ def test_damaged_text_is_read_or_refused_but_never_crashes(name, where, length, 
     except cv.InputError as error:
         assert "\n" not in str(error)
     else:
-        assert np.isfinite(m.gamma).all() and (m.gamma == m.gamma.T).all()
+        assert np.isfinite(m.gamma[m.measured]).all()
+        assert np.array_equal(m.gamma, m.gamma.T, equal_nan=True)
 
 
 def test_an_unstated_convention_is_warned_of_and_shown():

@@ -109,7 +109,7 @@ def test_a_workbook_is_read_whole(tmp_path):
         ({"cov": [[1, day, 0], [0, 1, 0], [0, 0, 1]]}, "'a date' is not a number"),
         ({"Line 1": [[1, "Line", 0], [0, 1, 0], [0, 0, 1]]}, "'Line 1': Row 1, column 2: 'Line'"),
         ({"cov": [["=1+1"] * 4] * 4, "err": cov}, "several.*no saved values"),
-        ({"samples": [[0.1, 0.2]] * 2000}, "from_samples"),
+        ({"samples": [[0.1, 0.2]] * 2000}, "load_samples"),
     ]:
         with pytest.raises(cv.InputError, match=message):
             cv.load(workbook(path, **sheets))

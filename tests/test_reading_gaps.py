@@ -64,3 +64,8 @@ def test_a_lone_blank_is_an_error(tmp_path, blank, values):
         cv.load(tmp_path / "a.npy", convention="paper")
     with pytest.raises(cv.InputError, match="has no value"):
         cv.parse(written(GAMMA, False), tmp_path / "a.npy", convention="paper")
+
+
+def test_a_line_that_lost_a_cell_is_no_gap():
+    with pytest.raises(cv.InputError, match="too short"):
+        cv.parse(written(GAMMA, LOWER).partition(",")[2], convention="paper")

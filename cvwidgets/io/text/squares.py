@@ -39,6 +39,12 @@ def as_matrix(run: list[Row], above: list[Row]) -> Matrix:
     for i, j in np.argwhere(matrix.lone_gaps)[:1]:
         column = columns[j if named.moved is None else named.moved[j]]
         raise LayoutError(f"{run[i].place}, column {column + 1} has no value. {GAPS}")
+    if np.isfinite(values[np.triu_indices(len(values), 1)]).any() and np.isnan(matrix.values).any():
+        # A line that lost a cell has its other numbers in the wrong places.
+        for row in run:
+            short = row.unit == "Line" and len(row.texts) <= columns[-1] < len(run[-1].texts)
+            if short and not row.source.rstrip(' "').endswith(tuple(",;|\t")):
+                raise LayoutError(f"{row.place} is too short. {GAPS}")
     return matrix
 
 

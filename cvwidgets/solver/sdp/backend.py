@@ -29,7 +29,7 @@ def _own_options() -> Iterator[None]:
             cvxopt.solvers.options.update(theirs)
 
 
-def solve(problem: Any, retry: bool) -> None:
+def solve(problem: Any, retry: bool, sturdy: bool = False) -> None:
     """Solve in place. A retry trades speed and digits for a sturdier linear solver."""
     checkpoint()
     tolerance = 1e-7 if retry else 1e-8
@@ -37,7 +37,7 @@ def solve(problem: Any, retry: bool) -> None:
         with _own_options():
             problem.solve(
                 solver="cvxopt",
-                cvxopt_kktsolver="ldl" if retry else "chol",
+                cvxopt_kktsolver="ldl" if retry or sturdy else "chol",
                 max_iterations=100,
                 abs_prim_fsb_tol=tolerance,
                 rel_prim_fsb_tol=tolerance,

@@ -45,7 +45,8 @@ class _Model:
 
     def minimise(self, objective: Any) -> tuple[Array, Array]:
         self.problem.set_objective("min", objective)
-        backend.solve(self.problem, self.retry)
+        # Cholesky can break down before the last digits, and a few modes can afford to avoid it.
+        backend.solve(self.problem, self.retry, sturdy=len(self.entries) <= 36)
         change = self.entries.unpack(self.step * backend.value(self.u.value).ravel())
         return change, backend.dual(self.physical, self.data.xp_free, self.T)
 
