@@ -99,7 +99,7 @@ def test_the_report_works_offline(tab, tmp_path, four):
     path = cv.report(four.relabel([label, "b", "c", "d"]), tmp_path / "r.html", title="<i>Run</i>")
     page = tab.page
     page.goto(path.as_uri())
-    expect(page.get_by_role("heading")).to_have_text("<i>Run</i>")
+    expect(page.get_by_role("heading", level=1)).to_have_text("<i>Run</i>")
     expect(page.locator(".cv-headline")).to_contain_text("3.67")
     node(page, "12|34").click()
     expect(page.locator(".cv-cut")).to_contain_text(f"{label}, b | c, d")
