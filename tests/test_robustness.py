@@ -89,7 +89,9 @@ def test_picos_is_retried_after_rescaling(monkeypatch, four):
     from cvwidgets.solver.sdp import backend
 
     solve = backend.solve
-    monkeypatch.setattr(backend, "solve", lambda p, retry: solve(p, retry) if retry else broken())
+    monkeypatch.setattr(
+        backend, "solve", lambda p, retry, **_: solve(p, retry) if retry else broken()
+    )
     assert cv.recover(four, solver="picos").s == approx(1.8819, abs=1e-4)
     assert cv.gme(four, solver="picos").s0 == approx(7.741, abs=5e-3)
 
