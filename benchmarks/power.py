@@ -111,6 +111,7 @@ LARGE = {
     "10 × 10 square": lambda: states.cluster(square(10)),
     "line, link 40–41 missing": lambda: states.cluster(line(100, without=40)),
     "line, mode 100 in vacuum": lambda: states.loss(states.cluster(line(100)), 1, 100),
+    "square, mode 45 in vacuum": lambda: states.loss(states.cluster(square(10)), 1, 45),
 }
 
 
