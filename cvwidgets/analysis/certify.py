@@ -20,7 +20,7 @@ from ..solver.chunks import check_storage
 from ..solver.tree import learn_trees
 from . import sizes
 from .arguments import checked_source, reduced_for, warn_unless
-from .consistency import check_experiment, warn_if_inconsistent, with_splits
+from .consistency import check_for, warn_if_inconsistent
 from .examination import Examination, chosen_test
 from .given_witness import GivenWitness, WitnessLike, on_modes_of
 from .recover import as_recovery
@@ -121,8 +121,7 @@ def certify(
     with monitored(progress):
         if claim is INSEPARABLE and not measurement.dof and not given:
             return inseparable_if_exact(as_recovery(m, solver), listed, executor)
-        check = check_experiment(m, solver)
-        check = check if test == "chi2" else with_splits(check, seed)
+        check = check_for(test, m, solver, seed)
         warn_if_inconsistent(check)
         examination = Examination(check, test, solver, executor, given)
         if isinstance(claim, CutList):

@@ -72,12 +72,18 @@ def check_experiment(source: Measurement | Recovery, solver: str) -> Consistency
     return Consistency(fit("minimax"), fit("least_squares"))
 
 
+def check_for(test: str, source: Measurement | Recovery, solver: str, seed: int = 0) -> Consistency:
+    """The check of the experiment that a test needs. All but the χ² test need its splits."""
+    check = check_experiment(source, solver)
+    return check if test == "chi2" else with_splits(check, seed)
+
+
 def held_out_basis(
     m: Measurement | Recovery, solver: str = "auto", seed: int = 0
 ) -> Consistency | Recovery:
     """The check of the experiment, with its splits and its warning. Without σ, a recovery."""
     if not checked_source(m, solver).dof:
         return as_recovery(m, solver)
-    check = with_splits(check_experiment(m, solver), checks.whole(seed, "seed", 0))
+    check = check_for("held_out", m, solver, checks.whole(seed, "seed", 0))
     warn_if_inconsistent(check)
     return check

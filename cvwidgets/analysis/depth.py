@@ -11,7 +11,7 @@ from ..results.quantities.depth import Depth
 from ..results.quantities.margin import BestMargin
 from .arguments import checked_source, warn_unless
 from .certify import Source, warn_if_repaired
-from .consistency import check_experiment, warn_if_inconsistent, with_splits
+from .consistency import check_for, warn_if_inconsistent
 from .examination import Examination, chosen_test
 from .recover import as_recovery
 from .steering import best_margin
@@ -58,8 +58,7 @@ def depth(
     with monitored(progress):
         recovery = as_recovery(m, solver)
         if data.dof:
-            check = check_experiment(recovery, solver)
-            check = check if test == "chi2" else with_splits(check, seed)
+            check = check_for(test, recovery, solver, seed)
             warn_if_inconsistent(check)
             certificates = tuple(map(Examination(check, test, solver, executor).one, claims))
         witnesses = tuple(best_margin(BestMargin, recovery, claim, solver) for claim in claims)

@@ -21,7 +21,7 @@ from ..solver.separation import optimum
 from ..theory.matrices import frozen
 from .arguments import reduced_for, require_measurement, warn_unless
 from .certify import INSEPARABLE, inseparable_if_exact
-from .consistency import check_experiment, with_splits
+from .consistency import check_for
 from .examination import Examination, chosen_test
 from .recover import recover
 from .sizes import LISTED_CUTS_MODES
@@ -86,8 +86,7 @@ def _strength(label: str, test: str, chunk: Sequence[Measurement]) -> float:
         found = optimum(canonical(recover(m).recovered), claim.partitions, "auto")
         warn_unless(found.converged)
         return found.lower
-    check = check_experiment(m, "auto")
-    check = check if test == "chi2" else with_splits(check)
+    check = check_for(test, m, "auto")
     examination = Examination(check, test)
     result = examination.one(claim) if claim else examination.inseparable(listed)
     return (result.sigmas or 0.0) if check.consistent else 0.0

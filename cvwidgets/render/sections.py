@@ -50,9 +50,10 @@ def sections(analysis: Analysis, quantities: Iterable[Quantity]) -> str:
     if history := m.provenance.history:
         steps = {str(number): step for number, step in enumerate(history, 1)}
         data.insert(1, Summary("Changes to the data, in order", steps))
-    cuts = [analysis.table().summary(MOST_ROWS)] if len(analysis.scan) else []
+    table = analysis.table()
+    cuts = [table.summary(MOST_ROWS)] if len(analysis.scan) else []
     cuts += [replace(analysis.gme.inequality(), verdict=None).summary()] if analysis.gme else []
-    said = {*analysis.verdict.lines, analysis.table().caption.partition(" The log")[0]}
+    said = {*analysis.verdict.lines, table.caption.partition(" The log")[0]}
     # A quantity that was asked for may be one of the usual ones too.
     distinct = {q.verdict.headline: q for q in (*_usual_quantities(analysis), *quantities)}
     others = [
