@@ -82,6 +82,11 @@ class CanonicalData:
         typical = np.sqrt(squares.sum(axis=1) / np.maximum(np.count_nonzero(squares, axis=1), 1))
         return np.diag(np.where(typical > 0, typical, typical[typical > 0].min()) ** -0.5)
 
+    @property
+    def frame_metric(self) -> Array:
+        """The A of which `frame` is a root: T·A·Tᵀ is the identity."""
+        return np.diag(np.diag(self.frame) ** -2) if self.metric is None else self.metric
+
     @cached_property
     def framed_errors(self) -> Array:
         """The errors of TγTᵀ: 0 for a fixed entry, and infinite for a free one."""

@@ -46,7 +46,7 @@ class _Search:
         self.data, n = data, data.n
         self.sigma = None if data.sigma is None else data.counted_once().scale
         # Without error bars, eigenvalues relative to γ itself suit the margin.
-        self.metric = data.gamma if data.sigma is None else np.linalg.inv(data.frame.T @ data.frame)
+        self.metric = data.gamma if data.sigma is None else data.frame_metric
         self.known: Any = (
             None if data.free is None else ~data.free.reshape(2, n, 2, n).any(axis=(0, 2))
         )

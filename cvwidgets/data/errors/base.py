@@ -7,8 +7,8 @@ and an independent part to test on.
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields, is_dataclass
-from typing import Any, NamedTuple, Self
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from ...theory.matrices import Array, frozen
 from ...theory.symplectic import quadratures
 
 Random = np.random.Generator | np.random.RandomState
+Model = TypeVar("Model", bound="ErrorModel")
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,21 +111,9 @@ class ErrorModel(ABC):
     def transformed(self, S: Array) -> "ErrorModel":
         """The errors of S γ° Sᵀ."""
 
+    @abstractmethod
     def only(self, measured: Array) -> Self:
         """The same errors, with fewer entries measured."""
-        own = {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
-        names = own.keys() & {
-            "measured",
-            "sigma",
-            "deviations",
-            "directions",
-            "relative",
-            "additive",
-        }
-        own |= {name: frozen(own[name] * measured) for name in names}
-        if "statistical" in own:
-            own["statistical"] = own["statistical"].only(measured)
-        return type(self)(**own)
 
     def metric(self, gamma: Array) -> Array | None:
         """A ≻ 0 with variance(Z) ≈ 2·Tr AZAZ, to learn witnesses in. None if `sigma` serves."""
@@ -143,6 +132,12 @@ def picked(matrix: Array, rows: Array, factor: float = 1.0) -> Array:
     """These rows and columns of a matrix, or of each in a stack, frozen."""
     part = matrix[..., rows[:, None], rows]
     return frozen(part if factor == 1 else part * factor)
+
+
+def masked(model: Model, measured: Array, *names: str) -> Model:
+    """A model whose named arrays are zero where an entry is not `measured`."""
+    arrays = {name: frozen(getattr(model, name) * measured) for name in names}
+    return replace(model, **arrays)  # type: ignore[type-var]
 
 
 def congruent(matrix: Array, S: Array, measured: Array) -> Array:

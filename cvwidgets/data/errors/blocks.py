@@ -12,7 +12,17 @@ import numpy as np
 
 from ...theory.matrices import Array, frozen
 from ...theory.metrics import fitted_metric, relative_metric
-from .base import Error, ErrorModel, Part, Random, congruent, picked, responses, still_measured
+from .base import (
+    Error,
+    ErrorModel,
+    Part,
+    Random,
+    congruent,
+    masked,
+    picked,
+    responses,
+    still_measured,
+)
 from .gaussian import IndependentErrors
 
 UNCALIBRATED = (
@@ -85,6 +95,9 @@ class BlockErrors(ErrorModel):
         names = "sigma", "deviations", "subtracted"
         scaled: dict[str, Any] = {name: picked(getattr(self, name), rows, factor) for name in names}
         return replace(self, measured=picked(self.measured, rows), **scaled)
+
+    def only(self, measured: Array) -> Self:
+        return masked(self, measured, "measured", "sigma", "deviations")
 
     def transformed(self, S: Array) -> ErrorModel:
         measured = still_measured(self.measured, S)

@@ -15,6 +15,7 @@ from .base import (
     Random,
     congruent,
     gaussian_splits,
+    masked,
     picked,
     responses,
 )
@@ -102,6 +103,10 @@ class CalibratedErrors(ErrorModel):
     def rearranged(self, rows: Array, factor: float = 1.0) -> Self:
         arrays = {name: picked(getattr(self, name), rows, factor) for name in _ARRAYS}
         return replace(self, statistical=self.statistical.rearranged(rows, factor), **arrays)  # type: ignore[arg-type]
+
+    def only(self, measured: Array) -> Self:
+        shared = masked(self, measured, "relative", "additive")
+        return replace(shared, statistical=self.statistical.only(measured))
 
     def transformed(self, S: Array) -> ErrorModel:
         statistical = self.statistical.transformed(S)

@@ -16,6 +16,7 @@ from .base import (
     Random,
     congruent,
     gaussian_splits,
+    masked,
     picked,
     responses,
     still_measured,
@@ -42,6 +43,9 @@ class NoErrors(ErrorModel):
 
     def rearranged(self, rows: Array, factor: float = 1.0) -> Self:
         return type(self)(picked(self.measured, rows))
+
+    def only(self, measured: Array) -> Self:
+        return masked(self, measured, "measured")
 
     def transformed(self, S: Array) -> ErrorModel:
         return NoErrors(still_measured(self.measured, S))
@@ -82,6 +86,9 @@ class IndependentErrors(_Gaussian):
 
     def rearranged(self, rows: Array, factor: float = 1.0) -> Self:
         return type(self)(picked(self.measured, rows), picked(self.sigma, rows, factor))
+
+    def only(self, measured: Array) -> Self:
+        return masked(self, measured, "measured", "sigma")
 
     def transformed(self, S: Array) -> ErrorModel:
         measured = still_measured(self.measured, S)
@@ -124,6 +131,9 @@ class MixedErrors(_Gaussian):
             picked(self.measured, rows), self.original.rearranged(used), frozen(S[:, used])
         )
 
+    def only(self, measured: Array) -> Self:
+        return masked(self, measured, "measured")
+
     def transformed(self, S: Array) -> ErrorModel:
         return MixedErrors(still_measured(self.measured, S), self.original, frozen(S @ self.S))
 
@@ -157,6 +167,9 @@ class CorrelatedErrors(_Gaussian):
     def rearranged(self, rows: Array, factor: float = 1.0) -> Self:
         directions = picked(self.directions, rows, factor)
         return type(self)(picked(self.measured, rows), directions, self.size)
+
+    def only(self, measured: Array) -> Self:
+        return masked(self, measured, "measured", "directions")
 
     def transformed(self, S: Array) -> ErrorModel:
         measured = still_measured(self.measured, S)
