@@ -190,3 +190,9 @@ def test_bad_arguments(four):
     ]:
         with pytest.raises(cv.InputError, match=message):
             call()
+
+
+def test_blocks_get_no_warning_about_the_ordering():
+    pair, flip = cv.states.two_mode_squeezed(6).gamma, np.diag([1, -1])
+    transposed = cv.Measurement.from_blocks(pair[:2, :2], flip @ pair[2:, 2:] @ flip)
+    assert not transposed.is_physical and not any("ordering" in w for w in transposed.warnings)

@@ -58,7 +58,7 @@ def test_an_impossible_set_of_fixed_entries_is_named(solver, free):
     sigma = np.zeros((2, 2))
     for i, j in free:
         sigma[i, j] = sigma[j, i] = 0.01
-    with pytest.raises(cv.InfeasibleError, match=r"σ = 0 fixed: \(x1, x1\).*\(p1, p1\)"):
+    with pytest.raises(cv.InfeasibleError, match=r"error bar of 0 fixed: \(x1, x1\).*\(p1, p1\)"):
         cv.recover(cv.Measurement([[0.45, 0], [0, 0.45]], sigma), solver=solver)
 
 

@@ -57,7 +57,7 @@ def test_a_large_s0_on_vacuum_is_no_claim():
 @pytest.mark.parametrize("n", [1, 2, 4])
 def test_sub_vacuum_data_are_inconsistent_not_entangled(n):
     m = cv.Measurement(0.4 * np.eye(2 * n), 0.002)
-    with pytest.warns(cv.ConsistencyWarning, match=r"\(x1, x1\) by \+50\.0 σ"):
+    with pytest.warns(cv.ConsistencyWarning, match=r"\(x1, x1\) by \+50\.0"):
         result = cv.analyze(m)
     assert result.verdict.level == "inconsistent" and not result.verdict.claims
     assert not result.certificates.sigmas.any()

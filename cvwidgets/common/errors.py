@@ -2,6 +2,9 @@
 
 import inspect
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 
 
@@ -37,8 +40,23 @@ class ConvergenceWarning(UserWarning):
     """The answer is valid, but its bounds are too far apart to call it optimal."""
 
 
+_silent = ContextVar("cvwidgets_silent", default=False)
+
+
+@contextmanager
+def unwarned() -> Iterator[None]:
+    """For a caller that shows the warnings itself. Unlike a filter, it holds for one thread."""
+    token = _silent.set(True)
+    try:
+        yield
+    finally:
+        _silent.reset(token)
+
+
 def warn(message: str, category: type[Warning]) -> None:
     """Warn at the line where the user's code called into the package."""
+    if _silent.get():
+        return
     frame: FrameType | None = inspect.currentframe()
     level = 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "cvwidgets":

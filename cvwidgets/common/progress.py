@@ -1,8 +1,8 @@
 """Progress reports and cancellation for long calls.
 
 A call made with `progress=callback` reports `callback(label, done, total)`; the total is 0 where
-it is not known. The callback may raise to stop the work. With `progress=True`, a line on standard
-error appears once the call has run for two seconds.
+it is not known. The callback may raise to stop the work. With `progress=True`, a line appears once
+the call has run for two seconds: under the cell in a notebook, and else on standard error.
 """
 
 import sys
@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
+from typing import Any
 
 Callback = Callable[[str, int, int], None]
 Progress = bool | Callback
@@ -27,11 +28,12 @@ _monitor: ContextVar[_Monitor | None] = ContextVar("cvwidgets_monitor", default=
 
 
 class _Line:
-    """One line on standard error, rewritten in place."""
+    """One line, rewritten in place."""
 
     def __init__(self) -> None:
         self.start = time.monotonic()
         self.due, self.width = self.start + 2, 0
+        self._output: Any = None
 
     def __call__(self, label: str, done: int, total: int) -> None:
         if (now := time.monotonic()) >= self.due:
@@ -40,8 +42,20 @@ class _Line:
             self.write(f"{label}{count} ({now - self.start:.0f} s)")
 
     def write(self, text: str) -> None:
-        print(f"\r{text:{self.width}}", end="" if text else "\r", file=sys.stderr, flush=True)
+        if type(sys.stderr).__module__.startswith("ipykernel"):
+            self._display(text)
+        else:
+            print(f"\r{text:{self.width}}", end="" if text else "\r", file=sys.stderr, flush=True)
         self.width = len(text)
+
+    def _display(self, text: str) -> None:
+        """A notebook paints standard error red, and keeps the bar when the text is gone."""
+        from IPython.display import display
+
+        if self._output is None:
+            self._output = display({"text/plain": text}, raw=True, display_id=True)
+        else:
+            self._output.update({"text/plain": text}, raw=True)
 
 
 @contextmanager

@@ -19,8 +19,9 @@ ZERO_ENTRIES = (
     "they were not measured, make them NaN: a false zero can fake entanglement."
 )
 _CORRELATED = (
-    "Here σ is estimated from the data, and entries from the same samples have correlated errors. "
-    "The χ² test ignores both, and can then give false claims; the held-out test does not."
+    "Here the error bars are estimated from the data, and entries from the same samples have "
+    "correlated errors. The χ² test ignores both, and can then give false claims; the held-out "
+    "test does not."
 )
 REPAIRED = (
     "This matrix was repaired by a recovery, and is not what was measured. Its error bars no "

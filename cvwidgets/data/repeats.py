@@ -52,7 +52,7 @@ def average(stack: ArrayLike, ordering: str) -> tuple[Aligned, BlockErrors, list
             f"Take {ENOUGH_REPEATS} or more."
         )
     if (~varies & (runs[0] != 0)).any():
-        doubts.append("Some entries are the same in every repeat, and so count as exact (σ = 0).")
+        doubts.append("Some entries are the same in every repeat, and so count as exact.")
     if len(runs) > _MOST_BLOCKS:
         sums = [group.sum(axis=0) for group in np.array_split(deviations, _MOST_BLOCKS)]
         deviations = np.array(sums) * _MOST_BLOCKS / len(runs)

@@ -28,7 +28,8 @@ def convention_warnings(m: "Measurement") -> list[str]:
     noise = 1e-5 * np.abs(here).max()
     if sigma is not None:
         noise += 3 * np.sqrt((sigma**2).sum(axis=1).max()) / variance_unit(convention)
-    if reason := _ordering(here, there, noise):
+    # An unmeasured xp block settles the ordering: it says which rows are x and which are p.
+    if m.has_xp and (reason := _ordering(here, there, noise)):
         return [
             f"The matrix is read as {convention.ordering}, but {reason} when read as "
             f"{other.ordering}. Check the ordering: the wrong one can look physical and give a "

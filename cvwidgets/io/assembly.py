@@ -96,7 +96,7 @@ class Assembly:
             raise InputError(f"{file.name}: the entry [{i}, {j}] has no value. {GAPS}")
         gaps = int(np.triu(~np.isfinite(matrix.values)).sum())
         how = [*matrix.how, *[f"{plural(gaps, 'pair')} of entries not measured"] * (gaps > 0)]
-        self.told.append(f"{role}{file.name} ({', '.join(how)})")
+        self.told.append(f"{role.replace('σ', 'error bars')}{file.name} ({', '.join(how)})")
         if is_sigma:
             return replace(matrix, values=np.where(np.isnan(matrix.values), np.inf, matrix.values))
         return matrix

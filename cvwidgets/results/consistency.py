@@ -100,7 +100,7 @@ class Consistency(Summarised):
     def message(self) -> str:
         """One or two sentences on the outcome."""
         figures = (
-            f"s* = {self.s:.2f} σ ({_p(self.p_s)}), χ²_phys = {self.chi2:.1f} on "
+            f"s* = {self.s:.2f} error bars ({_p(self.p_s)}), χ²_phys = {self.chi2:.1f} on "
             f"{self.measurement.dof:,} entries ({_p(self.p_chi2)})"
         )
         if self.held_out:
@@ -109,10 +109,11 @@ class Consistency(Summarised):
         if self.consistent:
             return f"The data are consistent with a physical state: {figures}."
         rows = self.measurement.quadratures
-        entries = ", ".join(f"({rows[i]}, {rows[j]}) by {d:+.1f} σ" for i, j, d in self.culprits)
+        entries = ", ".join(f"({rows[i]}, {rows[j]}) by {d:+.1f}" for i, j, d in self.culprits)
         return (
             f"No physical state fits the data within their error bars: {figures}. The nearest "
-            f"one moves {entries}. Check those entries, the calibration and the convention."
+            f"one moves {entries} error bars. Check those entries, the calibration and the "
+            "convention."
         )
 
     def recheck(self) -> Recheck:

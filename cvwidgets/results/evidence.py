@@ -34,7 +34,9 @@ LEAST_MARGIN = 1e-4
 _DEFECT_FACTOR = 10
 # How a cut stands.
 NOT_TESTED, NOT_SHOWN, SHOWN = 0, 1, 2
-_ADD_ERROR_BARS = "Give error bars (sigma=, or the Errors σ view of the editor) for a significance."
+_ADD_ERROR_BARS = (
+    "Give error bars (sigma=, or the Error bars view of the editor) for a significance."
+)
 _INCONSISTENT = "The data are inconsistent with their error bars, so no claim is made"
 
 
@@ -185,7 +187,9 @@ def from_recovery(recovery: Recovery, threshold: float) -> Evidence:
         and recovery.weighted
         and statistics.largest_error_tail(s, m.dof) < statistics.THREE_SIGMA
     ):
-        reason = f"Every physical state is {s:.2f} σ or more from some entry. See cv.consistency."
+        reason = (
+            f"Every physical state misses some entry by {s:.2f} error bars. See cv.consistency."
+        )
         return Evidence(m, threshold, refusal=Refusal("inconsistent", _INCONSISTENT, reason))
     return Evidence(m, threshold)
 

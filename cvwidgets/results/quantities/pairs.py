@@ -24,6 +24,7 @@ from ..verdict import Verdict, judge
 from .base import Quantity, with_notes
 
 _ALONE = "Each pair is tested on its own, with all other modes traced out."
+_WEAKEST = "The figure of a count is that of its weakest member."
 _CORRECTED = (
     "The significances of entanglement and of steering are corrected together for their number."
 )
@@ -100,7 +101,7 @@ class Pairs(Quantity):
                 name = f"steering in {steers.sum():,} of {steers.size:,} directions"
                 figures[name] = float(self._figures[:, 1:][steers].min())
             found = from_statements(self.basis, self.threshold, figures, "held_out")
-        note = "The figure of a count is that of its weakest member." * bool(shown.sum() > 1)
+        note = _WEAKEST * bool(shown.sum() > 1)
         return with_notes(judge(found), _ALONE, _CORRECTED * (self.factors is not None), note)
 
     def table(self) -> Table:
@@ -176,3 +177,22 @@ class Pairs(Quantity):
 def _with_implied(sigmas: Array) -> Array:
     """Two modes are entangled if either steers the other."""
     return np.column_stack([sigmas.max(axis=1), sigmas[:, 1:]])
+
+
+def steering_verdict(found: Pairs) -> Verdict:
+    """The verdict of the map of steering alone."""
+    figures = found.steering_margin if found.steering_sigmas is None else found.steering_sigmas
+    steers, directions = found.steers, np.count_nonzero(~np.isnan(figures))
+    name, figure = "steering of one mode by another", np.nanmax(figures)
+    if steers.any():
+        name, figure = (
+            f"steering in {steers.sum():,} of {directions:,} directions",
+            figures[steers].min(),
+        )
+    evidence = from_statements(found.basis, found.threshold, {name: float(figure)}, "held_out")
+    return with_notes(
+        judge(evidence),
+        _ALONE,
+        _CORRECTED * (found.factors is not None),
+        _WEAKEST * bool(steers.sum() > 1),
+    )
