@@ -6,8 +6,12 @@ from ..data.description import gaps_text
 from ..data.foreign import is_state
 from ..data.measurement import Measurement
 from ..results.claims import Claim
+from ..results.consistency import Consistency
 from ..results.recovery import Recovery
 from ..solver.attempts import SOLVERS
+
+# The data, or a result that holds them with some of the work done.
+Source = Measurement | Recovery | Consistency
 
 
 def require_measurement(m: object) -> Measurement:
@@ -22,10 +26,14 @@ def require_measurement(m: object) -> Measurement:
     return m
 
 
-def checked_source(source: Measurement | Recovery, solver: str) -> Measurement:
-    """The measurement itself, or the one behind a recovery. The solver's name is checked too."""
+def checked_source(source: Source, solver: str) -> Measurement:
+    """The measurement itself, or the one behind a result. The solver's name is checked too."""
     checks.choice(solver, "solver", SOLVERS)
-    return source.measurement if isinstance(source, Recovery) else require_measurement(source)
+    return (
+        source.measurement
+        if isinstance(source, Recovery | Consistency)
+        else require_measurement(source)
+    )
 
 
 def warn_unless(converged: bool) -> None:

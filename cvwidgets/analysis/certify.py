@@ -19,14 +19,13 @@ from ..results.recovery import Recovery
 from ..solver.chunks import check_storage
 from ..solver.tree import learn_trees
 from . import sizes
-from .arguments import checked_source, reduced_for, warn_unless
+from .arguments import Source, checked_source, reduced_for, warn_unless
 from .consistency import check_for, warn_if_inconsistent
 from .examination import Examination, chosen_test
 from .given_witness import GivenWitness, WitnessLike, on_modes_of
 from .recover import as_recovery
 from .scan import scan
 
-Source = Measurement | Recovery
 Family = Literal["all", "single", "splits", "bands"]
 INSEPARABLE = "inseparable"
 

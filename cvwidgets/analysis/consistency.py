@@ -6,11 +6,12 @@ from ..common.errors import ConsistencyWarning, InputError, warn
 from ..common.progress import Progress, monitored, report
 from ..data import checks
 from ..data.measurement import Measurement
+from ..results.analysis import Analysis
 from ..results.consistency import Consistency
 from ..results.recovery import Recovery
 from ..results.splits import Splits
 from ..solver.threads import single_blas_thread
-from .arguments import checked_source
+from .arguments import Source, checked_source
 from .recover import as_recovery, recover
 
 
@@ -55,9 +56,11 @@ def warn_if_inconsistent(check: Consistency | None) -> None:
         warn(check.message, ConsistencyWarning)
 
 
-def check_experiment(source: Measurement | Recovery, solver: str) -> Consistency:
+def check_experiment(source: Source, solver: str) -> Consistency:
     """`consistency` without the warning. A recovery that the check needs is not made again."""
     m = checked_source(source, solver)
+    if isinstance(source, Consistency):
+        return replace(source, held_out=None)
     if not m.dof:
         raise InputError(
             "Without error bars there is no significance. Give sigma, or use cv.witness or "
@@ -72,18 +75,28 @@ def check_experiment(source: Measurement | Recovery, solver: str) -> Consistency
     return Consistency(fit("minimax"), fit("least_squares"))
 
 
-def check_for(test: str, source: Measurement | Recovery, solver: str, seed: int = 0) -> Consistency:
+def check_for(test: str, source: Source, solver: str, seed: int = 0) -> Consistency:
     """The check of the experiment that a test needs. All but the χ² test need its splits."""
+    splits = source.held_out if isinstance(source, Consistency) else None
+    if isinstance(source, Consistency) and test != "chi2" and splits and splits.seed == seed:
+        return source
     check = check_experiment(source, solver)
     return check if test == "chi2" else with_splits(check, seed)
 
 
-def held_out_basis(
-    m: Measurement | Recovery, solver: str = "auto", seed: int = 0
-) -> Consistency | Recovery:
+def held_out_basis(m: Source, solver: str = "auto", seed: int = 0) -> Consistency | Recovery:
     """The check of the experiment, with its splits and its warning. Without σ, a recovery."""
     if not checked_source(m, solver).dof:
         return as_recovery(m, solver)
     check = check_for("held_out", m, solver, checks.whole(seed, "seed", 0))
     warn_if_inconsistent(check)
     return check
+
+
+def work_done(analysis: Analysis) -> Source:
+    """The data of an analysis, with as much of its work as another quantity can build on."""
+    if analysis.misplaced:
+        return analysis.measurement
+    # Without error bars a quantity rests on the recovery, and the shift is no fair one.
+    fair = analysis.recovery.method == "minimax" and not analysis.measurement.dof
+    return analysis.consistency or (analysis.recovery if fair else analysis.measurement)

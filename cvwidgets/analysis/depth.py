@@ -7,10 +7,11 @@ from ..data import checks
 from ..data.conventions import positive
 from ..results.certificate import Certificate
 from ..results.claims import DeeperThan, require_cuts
+from ..results.consistency import Consistency
 from ..results.quantities.depth import Depth
 from ..results.quantities.margin import BestMargin
-from .arguments import checked_source, warn_unless
-from .certify import Source, warn_if_repaired
+from .arguments import Source, checked_source, warn_unless
+from .certify import warn_if_repaired
 from .consistency import check_for, warn_if_inconsistent
 from .examination import Examination, chosen_test
 from .recover import as_recovery
@@ -58,7 +59,7 @@ def depth(
     with monitored(progress):
         recovery = as_recovery(m, solver)
         if data.dof:
-            check = check_for(test, recovery, solver, seed)
+            check = check_for(test, m if isinstance(m, Consistency) else recovery, solver, seed)
             warn_if_inconsistent(check)
             certificates = tuple(map(Examination(check, test, solver, executor).one, claims))
         witnesses = tuple(best_margin(BestMargin, recovery, claim, solver) for claim in claims)

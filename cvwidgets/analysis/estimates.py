@@ -17,8 +17,8 @@ from ..solver.threads import single_blas_thread
 from ..theory.fidelity import bures_angle
 from ..theory.matrices import Array, frozen
 from ..theory.symplectic import is_xp_free
-from .arguments import checked_source, require_complete, require_measurement
-from .certify import Source, warn_if_repaired
+from .arguments import Source, checked_source, require_complete, require_measurement
+from .certify import warn_if_repaired
 from .consistency import held_out_basis
 
 _RESAMPLES = 99

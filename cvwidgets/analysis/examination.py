@@ -59,6 +59,8 @@ class Examination:
     ) -> None:
         self._check, self._m, self._test = check, check.measurement, test
         self._solver, self._executor, self._witness = solver, executor, witness
+        # The certificate of each cut so far, before any correction.
+        self._by_cut: dict[bytes, Any] = {}
 
     def one(self, claim: Claim) -> Certificate:
         """The certificate for one claim."""
@@ -81,12 +83,27 @@ class Examination:
         holds for one claim at a time is then corrected for all cuts.
         """
         check_storage(len(cuts), self._m.n)
-        claims, how = [Entangled(cut) for cut in cuts], (self._solver, self._executor)
+        keys = [side.tobytes() for side in cuts.sides]
+        if new := [k for k, key in enumerate(keys) if key not in self._by_cut]:
+            found = self._each_alone([Entangled(cuts[k]) for k in new], cuts.sides[new])
+            self._by_cut.update(zip((keys[k] for k in new), found, strict=True))
+        items = [self._by_cut[key] for key in keys]
         if self._test == "chi2":
-            found = for_each_cut("Certifying cuts", optimum, self._measured, cuts.sides, *how)
-            return Certificates(self._check, cuts, tuple(map(self._chi2, claims, found)))
-        items: list[Any] = []
-        factors = [] if self._witness else learning.for_cuts(self._denoised, cuts.sides, *how)
+            return Certificates(self._check, cuts, tuple(items))
+        family = count_cuts(self._m.n) if searched else len(items)
+        corrections = [math.log(family)] * len(items) if searched else holm_corrections(items)
+        pairs = zip(items, corrections, strict=True)
+        return Certificates(
+            self._check, cuts, tuple(c.corrected(family, float(x)) for c, x in pairs)
+        )
+
+    def _each_alone(self, claims: list[Entangled], sides: Array) -> list[Certificate]:
+        how = self._solver, self._executor
+        if self._test == "chi2":
+            found = for_each_cut("Certifying cuts", optimum, self._measured, sides, *how)
+            return list(map(self._chi2, claims, found))
+        items: list[Certificate] = []
+        factors = [] if self._witness else learning.for_cuts(self._denoised, sides, *how)
         with single_blas_thread():
             for k, claim in enumerate(claims):
                 report("Certifying cuts", k, len(claims))
@@ -95,12 +112,7 @@ class Examination:
                     self._fixed(witness, claim) if witness else self._held_out(claim, factors[k])
                 )
                 items[-1].statistic()
-        family = count_cuts(self._m.n) if searched else len(items)
-        corrections = [math.log(family)] * len(items) if searched else holm_corrections(items)
-        pairs = zip(items, corrections, strict=True)
-        return Certificates(
-            self._check, cuts, tuple(c.corrected(family, float(x)) for c, x in pairs)
-        )
+        return items
 
     def inseparable(self, listed: bool) -> Inseparability:
         """The test of every cut: one by one if they are `listed`, and else by a spanning tree."""

@@ -11,8 +11,8 @@ from ..data.conventions import xxpp_rows
 from ..data.graphs import adjacency
 from ..results.quantities.nullifiers import Nullifiers
 from ..theory.matrices import Array, frozen
-from .arguments import checked_source
-from .certify import Source, warn_if_repaired
+from .arguments import Source, checked_source
+from .certify import warn_if_repaired
 from .consistency import held_out_basis
 
 

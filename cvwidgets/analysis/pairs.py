@@ -13,8 +13,8 @@ from ..results.quantities.pairs import Pairs, measured_pairs
 from ..theory.matrices import Array, frozen
 from ..theory.symplectic import submatrices
 from ..theory.two_modes import pair_factors
-from .arguments import checked_source
-from .certify import Source, warn_if_repaired
+from .arguments import Source, checked_source
+from .certify import warn_if_repaired
 from .consistency import held_out_basis
 
 
@@ -55,6 +55,5 @@ def pairs(m: Source, *, threshold: float = 3.0, seed: int = 0, progress: Progres
 
 
 def _learned(part: Part, tested: Array) -> Array:
-    frame = for_learning(part).frame
-    metric = np.linalg.inv(frame.T @ frame)
+    metric = for_learning(part).frame_metric
     return pair_factors(submatrices(part.gamma, tested), submatrices(metric, tested))

@@ -11,6 +11,7 @@ from ..data import checks
 from ..data.canonical import CanonicalData
 from ..data.conventions import from_canonical, from_xxpp, to_canonical
 from ..data.measurement import Measurement
+from ..results.consistency import Consistency
 from ..results.recovery import METHODS, Recovery, deviations, weighting
 from ..solver.answers import Breakdown, Fit, Fits
 from ..solver.attempts import SOLVERS
@@ -19,7 +20,7 @@ from ..solver.recovery import best_fit, shifted
 from ..theory.convergence import box_width
 from ..theory.duality import chi2_lower_bound, minimax_lower_bound
 from ..theory.matrices import Array, frozen
-from .arguments import require_measurement
+from .arguments import Source, require_measurement
 
 
 def recover(
@@ -93,8 +94,10 @@ def recover(
     return result
 
 
-def as_recovery(source: Measurement | Recovery, solver: str) -> Recovery:
+def as_recovery(source: Source, solver: str) -> Recovery:
     """A recovery as it is, or the default recovery of a measurement."""
+    if isinstance(source, Consistency):
+        return source.minimax
     return source if isinstance(source, Recovery) else recover(source, solver=solver)
 
 
@@ -149,6 +152,7 @@ def _refuse_fixed_entries(m: Measurement, blame: Array) -> NoReturn:
     entries = [f"({rows[i]}, {rows[j]})" for i, j in np.argwhere(blame > 0.05 * blame.max())]
     listed = ", ".join(entries[:6]) + (" and others" if len(entries) > 6 else "")
     raise InfeasibleError(
-        f"No physical matrix keeps the entries with σ = 0 fixed: {listed} already break the "
-        "uncertainty relation. Give them error bars, or check their values and the vacuum variance."
+        f"No physical matrix keeps the entries with an error bar of 0 fixed: {listed} already "
+        "break the uncertainty relation. Give them error bars, or check their values and the "
+        "vacuum variance."
     )

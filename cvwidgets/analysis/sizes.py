@@ -6,3 +6,5 @@ AUTO_CHI2_MODES = 16
 LISTED_CUTS_MODES = 12
 # What `analyze` takes on unasked: a scan of all cuts, GME, and optimal witnesses or certificates.
 UNASKED_SCAN_MODES, UNASKED_GME_MODES, UNASKED_OPTIMAL_CUTS = 16, 14, 2047
+# The State view computes the depth unasked up to here.
+UNASKED_DEPTH_MODES = 7

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..common import limits
 from ..data import checks
 from ..data.conventions import positive
-from ..data.cuts import CutList, Cuts
+from ..data.cuts import Cut, CutList, Cuts
 from ..data.measurement import Measurement
 from ..results.analysis import Analysis
 from ..results.claims import GenuinelyMultipartite
@@ -41,6 +42,9 @@ class Settings:
     test: str = "auto"
     # Whether `cuts` are the outcome of a search in the data.
     searched: bool = False
+    # Work beyond what is done unasked: more cuts to certify, and GME.
+    also: tuple[Cut, ...] = ()
+    also_gme: bool = False
 
     def __post_init__(self) -> None:
         checks.choice(self.method, "method", RECOVERIES)
@@ -60,7 +64,10 @@ class Settings:
         test = (
             "auto" if analysis.test == chosen_test(analysis.measurement, "auto") else analysis.test
         )
-        return cls(*choices, analysis.cuts, analysis.threshold, test, analysis.searched)
+        settings = cls(*choices, analysis.cuts, analysis.threshold, test, analysis.searched)
+        done = analysis.certificates
+        also = () if done is None or done.exhaustive or analysis.cuts else tuple(done.cuts)
+        return replace(settings, also=also, also_gme=analysis.gme is not None)
 
 
 class _Step(NamedTuple):
@@ -143,6 +150,8 @@ class Workbook:
         quick = self._scan(recovery, "eigenvector", default if wanted is None else wanted)
         asked = None if wanted is None else quick.cuts
         chosen = _affordable(quick) if asked is None else asked
+        if asked is None and settings.also:
+            chosen = CutList(np.vstack([chosen.sides, CutList.of(settings.also, m.n).sides]))
         words = wanted if isinstance(wanted, list | tuple) else [wanted]
         searched = (
             asked is None
@@ -163,7 +172,7 @@ class Workbook:
         examine, steps = partial(self._examination, test), []
         if m.dof:
             steps.append(_Step(("consistency", test), partial(self._consistency, test)))
-        if 2 <= m.n <= UNASKED_GME_MODES:
+        if has_gme(m, settings):
             if m.dof:
                 claim = GenuinelyMultipartite(m.n)
                 steps.append(_Step(("gme_certificate", test), lambda: examine().one(claim)))
@@ -217,6 +226,11 @@ def scan_method(m: Measurement, settings: Settings) -> str:
     """
     needed = not m.dof and not m.complete and m.n <= LISTED_CUTS_MODES
     return "optimal" if needed else settings.witnesses
+
+
+def has_gme(m: Measurement, settings: Settings) -> bool:
+    """Whether the analysis looks for GME."""
+    return 2 <= m.n <= (limits.OPTIMAL_GME_MODES if settings.also_gme else UNASKED_GME_MODES)
 
 
 def has_tree(m: Measurement, settings: Settings) -> bool:

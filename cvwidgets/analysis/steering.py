@@ -14,8 +14,7 @@ from ..results.quantities.margin import BestMargin, Steering
 from ..results.recovery import Recovery
 from ..solver.separation import optimum
 from ..theory.matrices import frozen
-from .arguments import checked_source, reduced_for, warn_unless
-from .certify import Source
+from .arguments import Source, checked_source, reduced_for, warn_unless
 from .recover import as_recovery
 
 Kind = TypeVar("Kind", bound=BestMargin)

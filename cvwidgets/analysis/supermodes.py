@@ -9,8 +9,7 @@ from ..results.splits import Splits
 from ..solver.threads import single_blas_thread
 from ..theory.matrices import frozen
 from ..theory.supermodes import squeezed_basis
-from .arguments import checked_source, require_complete
-from .certify import Source
+from .arguments import Source, checked_source, require_complete
 
 
 def supermodes(m: Source, *, seed: int = 0) -> Supermodes:

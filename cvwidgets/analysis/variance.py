@@ -7,8 +7,7 @@ from ..data.measurement import Measurement
 from ..results.quantities.photons import PhotonNumbers
 from ..results.quantities.variances import Variance
 from ..theory.matrices import frozen
-from .arguments import checked_source
-from .certify import Source
+from .arguments import Source, checked_source
 
 
 def variance(m: Source, combination: str | ArrayLike) -> Variance:

@@ -6,6 +6,7 @@ from html import escape
 
 import numpy as np
 
+from ..analysis.consistency import held_out_basis, work_done
 from ..analysis.depth import depth
 from ..analysis.estimates import purity
 from ..analysis.pairs import pairs
@@ -27,14 +28,14 @@ _OPEN_MODES = 6
 
 def _usual_quantities(analysis: Analysis) -> Iterator[Quantity]:
     """Those that need no choice from the user, as far as they are quick."""
-    m, source, threshold = analysis.measurement, analysis.recovery, analysis.threshold
+    m, threshold = analysis.measurement, analysis.threshold
     yield photon_numbers(m)
     if m.complete:
         yield supermodes(m)
     if analysis.verdict.level == "inconsistent" or m.n > _PAIRS_MODES:
         return
-    # Without error bars these rest on the recovery, and the shift is no fair one.
-    data = source if source.method == "minimax" else m
+    data = work_done(analysis)
+    data = held_out_basis(data) if m.dof else data
     if m.complete:
         yield purity(data)
     if m.n > 1 and len(measured_pairs(m)):
