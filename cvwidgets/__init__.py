@@ -79,15 +79,19 @@ if _TYPE_CHECKING:
     from .widgets.explorer import Explorer
     from .widgets.graph import ModeGraph
     from .widgets.lattice import BipartitionLattice
+    from .widgets.lesson import Lesson
     from .widgets.playground import Playground
+    from .widgets.state import StateView
     from .widgets.witness import WitnessExplorer
 
 _WIDGETS = {
     "BipartitionLattice": "lattice",
     "Explorer": "explorer",
+    "Lesson": "lesson",
     "MatrixEditor": "editor",
     "ModeGraph": "graph",
     "Playground": "playground",
+    "StateView": "state",
     "WitnessExplorer": "witness",
 }
 
@@ -112,6 +116,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "Inseparability",
+    "Lesson",
     "LimitError",
     "MatrixEditor",
     "Measurement",
@@ -124,6 +129,7 @@ __all__ = [
     "Recovery",
     "Scan",
     "SolverError",
+    "StateView",
     "Steering",
     "Supermodes",
     "Sweep",

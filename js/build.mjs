@@ -4,7 +4,7 @@ import { basename } from "node:path";
 import { build } from "esbuild";
 
 const banner = "/* Generated from js/ by `npm run build`. Do not edit. */";
-const widgets = ["editor", "lattice", "graph", "witness", "panel", "controls"];
+const widgets = ["editor", "lattice", "graph", "witness", "state", "panel", "controls", "card"];
 const { outputFiles } = await build({
   entryPoints: [...widgets, "report"]
     .map((name) => ({ in: `src/${name}.ts`, out: name }))

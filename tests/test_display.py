@@ -20,6 +20,8 @@ WIDGETS = {
     "BipartitionLattice": (lambda a: cv.BipartitionLattice(a.scan), "8.928"),
     "WitnessExplorer": (lambda a: cv.WitnessExplorer(a.gme), "7.74"),
     "Explorer": (lambda a: cv.Explorer(a.measurement), "3.67 σ"),
+    "StateView": (lambda a: cv.StateView(a.measurement, topic="depth"), "3.67 σ"),
+    "Lesson": (lambda _: cv.Lesson(), "1.0581"),
     "Playground": (lambda _: cv.Playground(modes=2), "Playground (simulated)"),
 }
 

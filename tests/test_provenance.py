@@ -115,7 +115,7 @@ def test_edits_are_shown_wherever_the_source_is(tmp_path, four):
     for value in range(5):
         send(explorer.editor, "edit", matrix="sigma", at=[0, 0], text=f"0.0{value + 1}")
     assert explorer.measurement.source.endswith("3 more changes, edited by hand")
-    assert "σ(x1, x1) edited from 0.04 to 0.05" in page(explorer.analysis)
+    assert "error(x1, x1) edited from 0.04 to 0.05" in page(explorer.analysis)
     again = cv.reopen(cv.save(explorer.analysis, tmp_path / "a.json"))
     assert again.measurement.provenance == explorer.measurement.provenance
     for _ in range(6):

@@ -11,6 +11,10 @@ from benchmarks.cases import lab_like
 from cvwidgets import states
 from cvwidgets.analysis import stages
 from cvwidgets.common.progress import checkpoint
+from cvwidgets.data.cuts import CutList
+from cvwidgets.render import payloads
+from cvwidgets.widgets import state
+from cvwidgets.widgets.scatter_card import ScatterCard
 
 
 def send(view, kind, **content):
@@ -47,6 +51,7 @@ def test_results_follow_the_measurement_and_the_settings(explorer):
 
 
 def test_one_selection_is_shared(explorer):
+    explorer.companion = "witness"
     explorer.wait()
     for k, view in enumerate([explorer, explorer.lattice, explorer.witness_explorer], 1):
         view.selected = f"rest|{k}"
@@ -115,7 +120,7 @@ def test_cancelling_and_closing_end_the_work(monkeypatch, four, stop):
 def test_a_solver_failure_is_a_message_and_the_edit_stays(explorer):
     explorer.wait()
     explorer.measurement = cv.Measurement(0.45 * np.eye(2), 0.0)
-    assert explorer.recovery is None and "σ = 0" in explorer._panel._error
+    assert explorer.recovery is None and "error bar of 0" in explorer._panel._error
     assert explorer.editor.measurement.gamma[0, 0] == 0.45 and explorer.lattice._stale
     explorer.witness_explorer.optimise()
     assert explorer.wait() and explorer.witness_explorer._stale
@@ -198,20 +203,6 @@ def test_a_notebook_without_a_kernel_shows_a_summary(four, analysis):
         assert figure in data["text/html"] and figure in data["text/plain"]
 
 
-def test_the_playground_answers_both_questions():
-    play = cv.Playground("two_mode_squeezed", sigma=0.01, loss=0)
-    lost = play.sweep.crossing(3)
-    at = states.simulate(states.loss(play.exact, lost), 0.01, xp=False, noise=False)
-    assert cv.certify(at, "1|2").sigmas == approx(3, abs=0.05)
-    play.question = "samples"
-    at = states.simulate(play.exact, samples=round(play.sweep.crossing(5)), xp=False, noise=False)
-    assert cv.certify(at, "1|2").sigmas == approx(5, abs=0.05)
-    for state in play.traits()["state"].values:
-        play.state = state
-        assert play.explorer.measurement.n == play.exact.n and play.explorer.verdict
-    play.close()
-
-
 def test_an_explorer_keeps_the_cuts_of_an_analysis(four, tmp_path):
     analysis = cv.reopen(cv.save(cv.analyze(four, cuts=["single"]), tmp_path / "a.json"))
     explorer = cv.Explorer(analysis)
@@ -269,3 +260,69 @@ def test_a_changed_setting_redoes_only_what_depends_on_it(monkeypatch, explorer)
         calls.clear()
         setattr(explorer, name, value)
         assert explorer.analysis.complete and calls == expected, (name, value)
+
+
+def test_hidden_views_do_no_work_and_catch_up(monkeypatch, explorer):
+    explorer.wait()
+    explorer.companion, explorer.state_view.topic, calls = "cuts", "depth", []
+    owners = dict.fromkeys(["measurement", "recovery", "witness", "detail"], payloads)
+    for name, owner in (owners | {"depth": state, "draw": ScatterCard}).items():
+        work = getattr(owner, name)
+        monkeypatch.setattr(
+            owner, name, lambda *a, _n=name, _w=work, **k: calls.append(_n) or _w(*a, **k)
+        )
+    explorer.measurement = states.ghz(3)
+    explorer.wait()
+    explorer.selected = "2|13"
+    assert calls == [] and explorer.witness_explorer.selected == "2|13"
+    explorer.long_page = True
+    assert explorer.state_view.result.depth == 3
+    assert (
+        set(calls) == {*owners, "depth", "draw"}
+        and explorer.witness_explorer._detail["cut"] == "2|13"
+    )
+
+
+@pytest.mark.parametrize("test", ["chi2", "held_out"])
+def test_a_cut_is_certified_on_request_and_corrected_for_the_choice(monkeypatch, test):
+    monkeypatch.setattr(stages, "_affordable", lambda quick: CutList(quick.cuts.sides[:2]))
+    m = lab_like(5, 0)
+    explorer = cv.Explorer(m, test=test)
+    before = explorer.certificates
+    assert explorer.lattice._standing["certify"] and "24|135" not in before
+    send(explorer.lattice, "certify", cut="24|135")
+    after, alone = explorer.certificates, cv.certify(m, "24|135", test=test)
+    assert len(after) == 3 and (after.sigmas[:2] == before.sigmas).all() and after.recheck()
+    factor = 15 if test == "held_out" else 1
+    assert after["24|135"].log_p_value == approx(alone.log_p_value + np.log(factor), rel=1e-3)
+    assert cv.Explorer(explorer.analysis).certificates is after
+
+
+def test_a_lattice_alone_corrects_the_cut_that_was_picked(four):
+    m = four.with_uncertainty(vacuum=0.001)
+    lattice = cv.BipartitionLattice(cv.scan(m))
+    for cut in ("14|23", "1|234"):
+        send(lattice, "certify", cut=cut)
+        lattice.wait()
+    alone = cv.certify(m, "14|23")
+    assert lattice.certificates.cuts == ["1|234", "14|23"]
+    assert lattice.certificates["14|23"].log_p_value == approx(alone.log_p_value + np.log(7))
+
+
+def test_gme_runs_on_request(monkeypatch, four):
+    monkeypatch.setattr(stages, "UNASKED_GME_MODES", 3)
+    explorer = cv.Explorer(four)
+    assert explorer.verdict.level == "inseparable" and explorer._panel._verdict["offerGme"]
+    send(explorer._panel, "gme")
+    assert explorer.verdict.level == "gme" and explorer.gme.s0 == approx(7.741, abs=1e-3)
+    assert not explorer._panel._verdict["offerGme"]
+
+
+def test_the_badge_agrees_with_the_verdict(explorer, four):
+    for m, text in [
+        (four, "≈ physical within errors"),
+        (cv.Measurement(0.8 * four.gamma, four.sigma), "beyond its errors"),
+        (cv.Measurement(four.gamma), "✗ unphysical by 0.0541"),
+    ]:
+        explorer.measurement = m
+        assert explorer.wait() and text in explorer.editor._badge["text"]

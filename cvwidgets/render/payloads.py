@@ -10,12 +10,14 @@ from ..data.conventions import xxpp_rows
 from ..data.cuts import Cut, CutList, coverage, membership
 from ..data.description import convention_text, gaps_text
 from ..data.measurement import Measurement
+from ..data.provenance import SIMULATED
 from ..results.analysis import Analysis
 from ..results.evaluated import witness_evidence
 from ..results.evidence import NOT_SHOWN, NOT_TESTED, SHOWN, Evidence
 from ..results.gme import GME, limiting_mask
 from ..results.recovery import Recovery, deviations
 from ..results.scan import Scan
+from ..results.significance import TESTS
 from ..results.verdict import Verdict
 from ..results.witness import Witness
 from ..theory.matrices import Array
@@ -65,16 +67,28 @@ def measurement(m: Measurement) -> Payload:
         "measured": _blanked(m, m.gamma),
         "sigma": _blanked(m, np.nan if m.sigma is None else m.sigma),
         "hasSigma": m.sigma is not None,
-        "physical": m.is_physical,
-        "physicality": 0.0 if abs(m.physicality) <= m.tolerance else m.physicality,
+        "folded": not m.has_xp and m.n > 1,
         "convention": convention_text(m),
     }
 
 
+def badge(m: Measurement, consistent: bool | None) -> Payload:
+    """Whether the matrix is physical. `consistent` is None until the experiment is checked."""
+    if m.is_physical:
+        room = m.physicality if m.physicality > m.tolerance else 0
+        return {"tone": "good", "text": f"✓ physical, by {room:.3g}" if room else "✓ just physical"}
+    by = f"{-m.physicality:.3g}"
+    if consistent:
+        return {"tone": "good", "text": f"≈ physical within errors, off by {by}"}
+    if consistent is None and m.dof:
+        return {"tone": "warn", "text": f"unphysical as measured, by {by}"}
+    return {"tone": "warn", "text": f"✗ unphysical by {by}" + ", beyond its errors" * bool(m.dof)}
+
+
 def recovery(r: Recovery) -> Payload:
-    """The editor's recovered views. Deviations are in σ wherever there is one."""
+    """The editor's recovered views. Deviations are in error bars wherever there are any."""
     m = r.measurement
-    unit, gaps = " σ" if r.weighted else "", np.isnan(m.gamma)
+    unit, gaps = " error bars" if r.weighted else "", np.isnan(m.gamma)
     summary = f"{r.name.capitalize()}: framed entries move the most, by {r.s:.5g}{unit}."
     if r.method == "minimax":
         summary = f"{r.name.capitalize()}: framed entries are at the bound, s* = {r.s:.5g}{unit}."
@@ -162,8 +176,9 @@ def witness(source: WitnessSource, editable: bool = False, preset: bool = False)
         "title": "GME witness" if genuine else "Witness",
         "marker": "limiting" if genuine else f"lowest {'s₀' if m.dof else 'margin'}",
         "summary": summary + ("" if source.converged else "; not converged"),
-        "note": "Framed entries link the two sides. Changing only those raises F to B, the least "
-        f"G of any state that is separable across the cut. Convention: {convention_text(m)}.",
+        "note": "Framed entries, or the stronger ones in a heat map, link the two sides. Changing "
+        "only those raises F to B, the least G of any state separable across the cut.",
+        "convention": convention_text(m),
         "editable": editable and genuine,
         "preset": preset,
     }
@@ -212,14 +227,20 @@ def detail(source: WitnessSource, cut: Cut | int) -> Payload:
 def verdict(analysis: Analysis) -> Payload:
     """The head of the Explorer."""
     m, found = analysis.measurement, analysis.verdict
-    context = [plural(m.n, "mode"), convention_text(m), *filter(None, [gaps_text(m)])]
+    context = [
+        "simulated" * (SIMULATED in m.notes),
+        plural(m.n, "mode"),
+        convention_text(m),
+        gaps_text(m),
+        TESTS.get(found.test or ""),
+    ]
     return {
         "level": found.level,
         "headline": found.headline,
         "claims": [vars(claim) for claim in found.claims],
         "warnings": list(found.warnings),
         "notes": list(found.notes),
-        "context": " · ".join(context),
+        "context": " · ".join(filter(None, context)),
         "source": m.source,
         "hasSigma": bool(m.dof),
         "complete": analysis.complete,

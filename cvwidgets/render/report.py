@@ -128,7 +128,7 @@ def page(
     state = {
         "panel": shared | {"_verdict": payloads.verdict(analysis)},
         "lattice": shared
-        | {"colour_by": "s0", "_data": payloads.lattice(scan)}
+        | {"colour_by": "s0", "table": False, "_listing": {}, "_data": payloads.lattice(scan)}
         | {"_standing": payloads.lattice_standing(scan, evidence)},
         "witness": shared
         | {"view": "primed", "blend": 1, "_flags": [], "_draft": {}, "_history": [False, False]}

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+import ipywidgets
 import numpy as np
 
 from ..data.canonical import canonical
@@ -10,18 +11,13 @@ from ..data.cuts import membership
 from ..results.analysis import Analysis, analysis_evidence
 from ..results.recovery import Recovery
 from ..results.recovery import deviations as in_sigmas
+from ..results.scan import Scan
 from ..theory.eigenwitness import coefficients
 from ..theory.matrices import Array
 from .base import box
-from .scatter_card import ScatterCard, symbol
+from .scatter_card import ScatterCard
 from .session import Session
 
-_S0 = symbol("s", "The paper's violation (B − G)/σ. A figure of merit, not a significance.", "0")
-_SIGMA = symbol("σ", "One standard deviation.")
-_MEASURED = symbol("γ", "The covariance matrix as measured.", after="°")
-_RECOVERED = symbol("γ", "The physical covariance matrix recovered from it.", after="*")
-_H = symbol("h", "The weight of each mode's x in the eigenvector witness.")
-_G = symbol("g", "The weight of each mode's p in the eigenvector witness.")
 _MOST_POINTS, _NAMED_CUTS = 200, 7
 
 
@@ -31,25 +27,27 @@ def _thinned(values: Array) -> tuple[Array, Array]:
     return ranks + 1, np.argsort(values, kind="stable")[ranks]
 
 
+def _are_named(scan: Scan) -> bool:
+    return len(scan) <= _NAMED_CUTS and scan.measurement.n < 10
+
+
 class AnalysisCharts:
     """The spectrum, the deviations, s₀ by cut, and h and g of the selected cut."""
 
     def __init__(self, session: Session) -> None:
         self.session = session
         self.all = self.spectrum, self.deviations, self.cuts, self.vectors = [
-            ScatterCard() for _ in range(4)
+            ScatterCard(name) for name in ("spectrum", "deviations", "cuts", "eigenvector")
         ]
-        self.pairs = [box("row", *self.all[:2]), box("row", *self.all[2:])]
-        for pair in self.pairs:
-            pair.layout = {"flex": "1 1 660px", "width": "auto"}
-        self.box = box("row", *self.pairs)
+        self.waiting = ipywidgets.HTML("The charts follow the first result.").add_class("cv-card")
+        self.box = box("charts", self.waiting)
         self.analysis: Analysis | None = None
         self.places = self.standing = np.arange(0)
         for standing, mark in enumerate(self.cuts.by_standing):
             mark.on_element_click(partial(self._clicked, standing))
         self.cuts.series[1].on_element_click(partial(self._clicked, None))
         session.listen(self._fade, "results")
-        session.listen(self._show, "settled")
+        session.listen(self._show, "settled", "layout")
         session.listen(self._select, "selection")
 
     def _clicked(self, standing: int | None, _: Any, event: dict[str, Any]) -> None:
@@ -62,41 +60,46 @@ class AnalysisCharts:
             self.session.select(self.analysis.scan.cuts[int(places[event["data"]["index"]])])
 
     def _fade(self) -> None:
-        if self.session.analysis is None:
-            self.box.add_class("cv-stale")
+        if self.session.analysis is None and self.analysis and "charts" in self.session.visible:
+            self._tell(None)
+
+    def _tell(self, lines: list[str] | None) -> None:
+        for card in self.all:
+            card.heading.tell(lines)
 
     def _show(self) -> None:
         """Redraw what has changed."""
-        if (analysis := self.session.analysis) is None:
+        if (analysis := self.session.analysis) is None or "charts" not in self.session.visible:
+            self._fade()
             return
         if not self.analysis or self.analysis.recovery is not analysis.recovery:
             self._show_recovery(analysis.recovery)
         self.analysis, scan, other = analysis, analysis.scan, analysis.comparison
-        scores, few = scan.scores, len(scan) <= _NAMED_CUTS
+        scores, few = scan.scores, _are_named(scan)
         x, self.places = (np.arange(len(scan)),) * 2 if few else _thinned(scores)
         series = {"" if other is None else scan.recovery.name: scores[self.places]}
         if other is not None:
             series[f"{other.recovery.name} "] = other.scores[self.places]
-        title = "Margin" if scan.s0 is None else _S0
+        title = "Margin" if scan.s0 is None else "s₀"
         self.standing = analysis_evidence(analysis).standing(scan.cuts)[self.places]
         self.cuts.draw(
             f"{title} by cut",
-            "cut" if few else "cuts, weakest first",
+            "cut, by its smaller side" if few else "cuts, weakest first",
             x,
             series,
             [0.0],
             "",
-            list(scan.cuts) if few else None,
+            [cut.short.partition("|")[0] for cut in scan.cuts] if few else None,
             self.standing,
         )
         self._select()
-        self.box.remove_class("cv-stale")
+        self._tell(analysis.verdict.lines)
         # bqplot cannot lay out a hidden figure, so with one mode these are taken out instead.
-        self.box.children = self.pairs if len(scan) else self.pairs[:1]
+        self.box.children = self.all if len(scan) else self.all[:2]
 
     def close(self) -> None:
         """Close every chart."""
-        for widget in (*self.all, *self.pairs, self.box):
+        for widget in (*self.all, self.waiting, self.box):
             widget.close()
 
     def _show_recovery(self, r: Recovery) -> None:
@@ -105,8 +108,7 @@ class AnalysisCharts:
             "Symplectic spectrum",
             "eigenvalue, least first",
             np.arange(1, m.n + 1),
-            {_RECOVERED: r.symplectic_spectrum}
-            | ({_MEASURED: m.symplectic_spectrum} if m.complete else {}),
+            {"γ*": r.symplectic_spectrum} | ({"γ°": m.symplectic_spectrum} if m.complete else {}),
             [m.vacuum],
             "vacuum",
         )
@@ -115,7 +117,7 @@ class AnalysisCharts:
         x, places = _thinned(deviations)
         bounded = r.s > 0 and r.method == "minimax" and (r.weighted or not m.dof)
         self.deviations.draw(
-            f"Deviations {_RECOVERED} − {_MEASURED}" + (f" in {_SIGMA}" if m.dof else ""),
+            "γ* − γ°" + " in error bars" * bool(m.dof),
             "independent entries, sorted",
             x,
             {"": deviations[places]},
@@ -126,10 +128,12 @@ class AnalysisCharts:
     def _select(self) -> None:
         """Ring the selected cut, and show its h and g."""
         cut, analysis = self.session.selected, self.analysis
-        if analysis is None or cut is None or cut not in (scan := analysis.scan):
+        if "charts" not in self.session.visible or analysis is None:
+            return
+        if cut is None or cut not in (scan := analysis.scan):
             return
         k, scores = scan.cuts.index(cut), scan.scores
-        x = k if len(scan) <= _NAMED_CUTS else 1 + int((scores < scores[k]).sum())
+        x = k if _are_named(scan) else 1 + int((scores < scores[k]).sum())
         self.cuts.highlight([x], [scores[k]])
         name = cut.short if len(cut.short) <= 24 else "the selected cut"
         if not scan.measurement.complete:
@@ -139,5 +143,7 @@ class AnalysisCharts:
             self.vectors.draw(f"Witness diagonal for {name}", "mode", modes, weights, [0.0])
             return
         h, g = coefficients(canonical(scan.recovery.recovered).gamma, membership(cut) == 0)
-        series = {f"|{_H}|": abs(h), f"|{_G}|": abs(g)} if np.iscomplexobj(h) else {_H: h, _G: g}
+        series = {"h, on x": h, "g, on p": g}
+        if np.iscomplexobj(h):
+            series = {"|h|, on x": abs(h), "|g|, on p": abs(g)}
         self.vectors.draw(f"Eigenvector for {name}", "mode", np.arange(1, cut.n + 1), series, [0.0])

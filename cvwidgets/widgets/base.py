@@ -1,6 +1,7 @@
 """What all of our widgets share."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import wraps
 from typing import Any
 
 import anywidget
@@ -31,8 +32,21 @@ def refuse_unknown(widget: type[traitlets.HasTraits], options: Mapping[str, Any]
 
 
 def box(kind: str, *children: Any) -> Any:
-    """A "row" that wraps, or a "stack"."""
-    return (ipywidgets.HBox if kind == "row" else ipywidgets.VBox)(children).add_class(f"cv-{kind}")
+    """A box that `js/styles/screen.css` lays out as a "row", a "stack", "panes" or "charts"."""
+    return ipywidgets.Box(children).add_class(f"cv-{kind}")
+
+
+def drawing(method: Callable[[Any], None]) -> Callable[..., None]:
+    """Marks a method that only makes payloads. While its view is hidden, it is put off."""
+
+    @wraps(method)
+    def draw(self: "View", _change: Any = None) -> None:
+        if self._hidden:
+            self._due[method] = None
+        else:
+            method(self)
+
+    return draw
 
 
 class Summarised(ipywidgets.DOMWidget):
@@ -78,6 +92,8 @@ class View(Summarised, anywidget.AnyWidget):
 
     def __init__(self, background: bool | None = None, **traits: Any) -> None:
         self._runner = Runner(background, self._show_status)
+        self._hidden = False
+        self._due: dict[Callable[[Any], None], None] = {}
         self.comm = None
         refuse_unknown(type(self), traits)
         super().__init__()
@@ -91,6 +107,14 @@ class View(Summarised, anywidget.AnyWidget):
         except Exception:
             self.close()
             raise
+
+    def _hide(self, hidden: bool) -> None:
+        """Coming back into view, it catches up on its drawing."""
+        self._hidden = hidden
+        with STATE, self.hold_sync():
+            while self._due and not hidden:
+                del self._due[method := next(iter(self._due))]
+                method(self)
 
     def _receive(self, _: object, content: dict[str, Any], buffers: list[memoryview]) -> None:
         request = dict(content)

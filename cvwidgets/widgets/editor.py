@@ -17,7 +17,7 @@ from ..results.recovery import Recovery
 from ..results.standing import verdict_of
 from ..results.verdict import Verdict
 from . import edits
-from .base import synced
+from .base import drawing, synced
 from .grid import Changes, EditableView
 from .runner import STATE, Step
 from .traits import MeasurementTrait, Options
@@ -50,6 +50,7 @@ class MatrixEditor(EditableView):
     selected = traitlets.Tuple((0, 0)).tag(sync=True)
     _data = synced()
     _recovery = synced()
+    _badge = synced()
     _notice = synced("")
     _can_inherit = synced(False)
 
@@ -86,10 +87,10 @@ class MatrixEditor(EditableView):
                     self._remember(change.old)
                 if change.old.quadratures != change.new.quadratures:
                     self._flags, self._recovery, self.selected = [], None, (0, 0)
-            self._data, self._stale = payloads.measurement(change.new), True
-            self._notice = self._error = ""
+            self._stale, self._notice, self._error = True, "", ""
             self._inheriting, self._can_inherit = None, False
-            self._show_caption(verdict_of(change.new))
+            self._show_data()
+            self._show_standing()
         self._recover()
 
     def _recover(self) -> None:
@@ -103,11 +104,30 @@ class MatrixEditor(EditableView):
 
     def _show(self, result: Recovery) -> None:
         with self.hold_sync():
-            self._result, self._recovery, self._stale = result, payloads.recovery(result), False
-            self._show_caption(verdict_of(result))
+            self._result, self._stale = result, False
+            self._show_recovery()
+            self._show_standing()
 
-    def _show_caption(self, verdict: Verdict) -> None:
-        self._caption = payloads.caption(verdict, True)
+    @drawing
+    def _show_data(self) -> None:
+        self._data = payloads.measurement(self.measurement)
+
+    @drawing
+    def _show_recovery(self) -> None:
+        if self._result and not self._stale:
+            self._recovery = payloads.recovery(self._result)
+
+    @drawing
+    def _show_standing(self) -> None:
+        m, linked = self.measurement, self._judged()
+        own = m if self._stale or self._result is None else self._result
+        verdict, consistent = linked or (verdict_of(own), None)
+        self._caption = payloads.caption(verdict, not linked)
+        self._badge = payloads.badge(m, False if verdict.level == "inconsistent" else consistent)
+
+    def _judged(self) -> tuple[Verdict, bool | None] | None:
+        """If this view is part of an analysis: its verdict, and whether the data are consistent."""
+        return None
 
     def _size(self) -> int:
         return len(self.measurement.gamma)
@@ -129,13 +149,15 @@ class MatrixEditor(EditableView):
     def _apply(self, matrix: str, changes: Changes) -> None:
         self._take(edits.with_entries(self.measurement, matrix, changes))
 
-    def _on_paste(self, matrix: str, first: list[int], last: list[int], text: str) -> None:
+    def _on_paste(
+        self, matrix: str, first: list[int], last: list[int], text: str, step: int = 1
+    ) -> None:
         """A whole matrix, with or without headers, replaces this one. Anything else is a range."""
         if outcome := edits.with_matrix(self.measurement, matrix, text):
             self._flags = []
             self._take(outcome)
         else:
-            super()._on_paste(matrix, first, last, text)
+            super()._on_paste(matrix, first, last, text, step)
 
     def _on_inherit(self) -> None:
         """The user says that the old error bars and convention hold for the new data."""

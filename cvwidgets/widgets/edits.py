@@ -14,8 +14,8 @@ from ..theory.matrices import Array
 from .grid import Changes, edited
 
 _NOT_PLAIN = (
-    "These errors are correlated, so they are more than the σ of each entry. Editing those would "
-    "lose the rest: change the errors in Python, or load a matrix with plain error bars."
+    "These errors are correlated, so they are more than the error bar of each entry. Editing those "
+    "would lose the rest: change the errors in Python, or load a matrix with plain error bars."
 )
 
 
@@ -43,7 +43,7 @@ def with_entries(m: Measurement, matrix: str, changes: Changes) -> Outcome:
     errors = {at: cell.sigma for at, cell in changes.items() if not math.isnan(cell.sigma)}
     if matrix == "sigma":
         if errors:
-            raise InputError("A standard deviation is one number, with no error of its own.")
+            raise InputError("An error bar is one number, with no error of its own.")
         values, errors = {}, values
     if any(
         not m.measured[at] and (at not in values or (m.dof and at not in errors))
@@ -60,7 +60,9 @@ def with_entries(m: Measurement, matrix: str, changes: Changes) -> Outcome:
         if m.sigma is None:
             # Leaving the others at 0 would declare them exact, and overstate every claim.
             sigma = changed(m, errors=max(errors.values())).sigma
-            notice = f"There were no error bars: the others now have σ = {max(errors.values()):g}."
+            notice = (
+                f"There were no error bars: the others now have one of {max(errors.values()):g}."
+            )
         sigma = edited(np.asarray(sigma), errors)
     new = _recorded(m, changed(m, gamma=gamma, errors=sigma))
     block = _whole_block(m, set(values) - set(errors))
@@ -117,15 +119,17 @@ def _whole_block(m: Measurement, cells: set[tuple[int, int]]) -> str | None:
 def _recorded(old: Measurement, new: Measurement) -> Measurement:
     """`new`, with its differences from `old` in its history."""
     told, rows = old.provenance, old.quadratures
-    for symbol, before, after in (("γ", old.gamma, new.gamma), ("σ", old.sigma, new.sigma)):
-        if after is None or (symbol == "σ" and (old.measured != new.measured).any()):
+    for symbol, before, after in (("γ", old.gamma, new.gamma), ("error", old.sigma, new.sigma)):
+        if after is None or (symbol == "error" and (old.measured != new.measured).any()):
             continue
         if before is None:
             told = told.then("error bars edited in by hand")
             continue
         where = np.argwhere(np.triu((before != after) & ~(np.isnan(before) & np.isnan(after))))
         if len(where) > 1:
-            told = told.then(f"{len(where):,} entries of {symbol} edited")
+            told = told.then(
+                f"{len(where):,} {'entries of γ' if symbol == 'γ' else 'error bars'} edited"
+            )
         for i, j in where if len(where) == 1 else ():
             entry = f"{symbol}({rows[i]}, {rows[j]})"
             told = told.then(

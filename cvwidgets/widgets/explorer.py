@@ -1,4 +1,4 @@
-"""The editor, the lattice and the witness explorer, linked under one verdict."""
+"""All views, linked under one verdict."""
 
 from dataclasses import replace
 from typing import Any, Unpack
@@ -25,7 +25,7 @@ from ..results.scan import Scan
 from ..results.verdict import Verdict
 from .analysis_charts import AnalysisCharts
 from .base import Summarised, box, refuse_unknown
-from .linked import LinkedEditor, LinkedGraph, LinkedLattice, LinkedWitness
+from .linked import LinkedEditor, LinkedGraph, LinkedLattice, LinkedState, LinkedWitness
 from .panel import SETTINGS, Panel
 from .session import Session
 from .traits import CutTrait, MeasurementTrait, Options, Threshold
@@ -38,6 +38,19 @@ class _Options(Options, total=False):
     compare: str | None
     threshold: float
     test: str
+    companion: str
+    long_page: bool
+
+
+# What can stand beside the lattice, with the label of its tab. "cuts" leaves the lattice alone.
+COMPANIONS = {
+    "cuts": "Lattice",
+    "table": "Table",
+    "matrix": "Matrix",
+    "witness": "Witness",
+    "state": "State",
+    "charts": "Charts",
+}
 
 
 class Explorer(Summarised, ipywidgets.VBox):
@@ -54,13 +67,17 @@ class Explorer(Summarised, ipywidgets.VBox):
         The cut that all views show.
     method, witnesses, compare, threshold, test, cuts
         As for `analyze`.
+    companion : {"matrix", "witness", "state", "charts", "table", "cuts"}
+        The view beside the lattice; "cuts" is none. Views that are not on show do no work.
+    long_page : bool
+        Show all views below each other, and not on one screen.
     background : bool, optional
         Whether to compute in a thread. By default, wherever the host can show the results.
 
     Attributes
     ----------
-    editor, lattice, witness_explorer
-        The three views.
+    editor, lattice, witness_explorer, state_view
+        The views.
     graph : ModeGraph
         Past 16 modes it takes the place of the lattice, if a spanning tree tests every cut.
     """
@@ -75,6 +92,8 @@ class Explorer(Summarised, ipywidgets.VBox):
     compare = traitlets.Enum(RECOVERIES, None, allow_none=True)
     threshold = Threshold()
     test = traitlets.Enum(TEST_CHOICES, "auto")
+    companion = traitlets.Enum(list(COMPANIONS), "matrix")
+    long_page = traitlets.Bool(False)
 
     def __init__(
         self,
@@ -100,18 +119,22 @@ class Explorer(Summarised, ipywidgets.VBox):
         self._session = session = Session(workbook, settings, background)
 
         # The views hear of a change in this order, so the lattice is recoloured first.
-        self.lattice = LinkedLattice(session, layout={"flex": "1 1 430px", "min_width": "0"})
+        self.lattice = LinkedLattice(session, table=self.companion == "table")
         self._panel = Panel(session, self._witness_on_show, background)
-        self.editor = LinkedEditor(session, layout={"flex": "1 1 470px", "min_width": "0"})
+        self.editor = LinkedEditor(session)
         self.witness_explorer = LinkedWitness(session, background=background)
-        self.graph = LinkedGraph(session, layout={"flex": "1 1 430px", "min_width": "0"})
-        charts, row = AnalysisCharts(session), box("row")
-        self._row = row
-        self.children = [self._panel, row, self.witness_explorer, charts.box]
-        self._parts = [self._panel, self.editor, self.lattice, self.graph, row]
-        self._parts += [self.witness_explorer, charts]
-        self.add_class("cv-stack")
+        self.graph = LinkedGraph(session)
+        self.state_view = LinkedState(session, background=background)
+        self._charts, self._panes = AnalysisCharts(session), box("panes")
+        self._parts = [self._panel, self.editor, self.lattice, self.graph, self._panes]
+        self._parts += [self.witness_explorer, self.state_view, self._charts]
+        self.children = [self._panel, self._panes]
+        self.add_class("cv-explorer")
 
+        for name in ("companion", "long_page"):
+            traitlets.link((self, name), (self._panel, name))
+        self.observe(self._arrange, ["companion", "long_page"])
+        self.lattice.observe(self._follow_table, "table")
         self.observe(lambda change: session.load(change.new), "measurement")
         self.observe(lambda change: session.configure(**{change.name: change.new}), list(SETTINGS))
         self.observe(lambda change: session.select(change.new), "selected")
@@ -156,7 +179,7 @@ class Explorer(Summarised, ipywidgets.VBox):
 
     def wait(self, timeout: float | None = None) -> bool:
         """Block until the background work has ended. False after a timeout."""
-        return self._session.wait(timeout) and self.witness_explorer.wait(timeout)
+        return all(part.wait(timeout) for part in (self.state_view, self.witness_explorer))
 
     def cancel(self) -> None:
         """Stop the background work."""
@@ -174,17 +197,53 @@ class Explorer(Summarised, ipywidgets.VBox):
         return (self._session.analysis or self.measurement).summary()
 
     def _witness_on_show(self) -> Evaluated | Edge | None:
-        if self.graph not in self._row.children:
+        if not self._as_graph():
             return self.witness_explorer.current()
         analysis = self._session.analysis
         return self.graph.edge if analysis and analysis.inseparability else None
 
     def _show_inputs(self) -> None:
-        m = self.measurement = self._session.measurement
-        as_graph = m.n > UNASKED_SCAN_MODES and has_tree(m, self._session.settings)
-        self._row.children = self.editor, self.graph if as_graph else self.lattice
+        self.measurement = self._session.measurement
+        self._arrange()
         for name in SETTINGS:
             setattr(self, name, getattr(self._session.settings, name))
+
+    def _as_graph(self) -> bool:
+        m = self._session.measurement
+        return m.n > UNASKED_SCAN_MODES and has_tree(m, self._session.settings)
+
+    def _views(self) -> dict[str, Any]:
+        """Everything that can be on the page, by name."""
+        views = {"lattice": self.lattice, "graph": self.graph, "matrix": self.editor}
+        views |= {"witness": self.witness_explorer, "state": self.state_view}
+        return views | {"charts": self._charts.box}
+
+    def _arrange(self, _: Any = None) -> None:
+        """Put the chosen views on the page, and take the others off it."""
+        views, companion, alone = self._views(), self.companion, self.measurement.n == 1
+        tabs = COMPANIONS | {
+            name: name.capitalize() for name in views.keys() - {*COMPANIONS, "lattice", "graph"}
+        }
+        if alone:
+            tabs = {name: tabs[name] for name in ("state", "matrix", "charts")}
+        elif self._as_graph():
+            tabs["cuts"] = "Tree"
+        table = self.lattice.table if self.long_page else companion == "table"
+        first = "state" if alone else "graph" if self._as_graph() and not table else "lattice"
+        names = [first, *(tabs if self.long_page else {companion} & tabs.keys())]
+        names = [name for name in dict.fromkeys(names) if name in views]
+        if self.long_page:
+            self.remove_class("cv-screen")
+        else:
+            self.add_class("cv-screen")
+            self.lattice.table = table
+        self._panel.tabs = list(tabs.items())
+        self._session.show(set(names))
+        self._panes.children = [views[name] for name in names]
+
+    def _follow_table(self, change: Any) -> None:
+        if not self.long_page and change.new != (self.companion == "table"):
+            self.companion = "table" if change.new else "cuts"
 
     def __repr__(self) -> str:
         return f"<Explorer of {self.measurement.n} modes>"

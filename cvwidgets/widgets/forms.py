@@ -18,23 +18,33 @@ Fields = Mapping[str, str]
 _ERRORS = ("vacuum", "gain", "added_noise")
 
 
-def read_matrix(names: list[str], fields: Fields, buffers: list[memoryview]) -> Measurement:
-    """A matrix, and perhaps a file of its errors."""
-    files = [io.BytesIO(buffer) for buffer in buffers]
-    for file, name in zip(files, names, strict=True):
-        file.name = name
-    given: dict[str, Any] = _convention(fields) | {"key": fields.get("key") or None}
-    if len(files) > 1:
-        given |= {"sigma": files[1], "sigma_key": fields["sigma"] or None}
-    elif fields["sigma"]:
-        given["sigma_key"] = fields["sigma"]
-        with suppress(InputError):
-            given |= {"sigma": typed_number(fields["sigma"]).value, "sigma_key": None}
+def read_matrix(names: Mapping[str, str], fields: Fields, buffers: list[memoryview]) -> Measurement:
+    """A matrix or its xx and pp blocks, and perhaps files of errors. `names` are by slot."""
+    files = {slot: io.BytesIO(buffer) for slot, buffer in zip(names, buffers, strict=True)}
+    for slot, file in files.items():
+        file.name = names[slot]
+    given = _convention(fields)
+    sigma: Any = fields["sigma"] or None
+    with suppress(InputError):
+        sigma = typed_number(fields["sigma"]).value
+    if fields.get("kind") == "blocks":
+        if "pp" not in files:
+            raise InputError("Choose the file of the pp block too.")
+        if isinstance(sigma, str):
+            raise InputError(f"The error bar of the blocks must be a number, not {sigma[:60]!r}.")
+        given |= {"xx": files["matrix"], "pp": files["pp"]}
+        given |= {"sigma_xx": files.get("errors", sigma), "sigma_pp": files.get("pp_errors", sigma)}
+    elif "errors" in files:
+        given |= {"sigma": files["errors"], "sigma_key": fields["sigma"] or None}
+    else:
+        given["sigma_key" if isinstance(sigma, str) else "sigma"] = sigma
+    if "xx" not in given:
+        given |= {"source": files["matrix"], "key": fields.get("key") or None}
     if fields["index"]:
         if not all(map(str.isdecimal, index := _listed(fields["index"]))) or not index:
             raise InputError(f"The index must be a whole number from 0, not {fields['index']!r}.")
         given["index"] = int(index[0]) if len(index) == 1 else tuple(map(int, index))
-    return _with_errors(load(files[0], quiet=True, **given), fields)
+    return _with_errors(load(quiet=True, **given), fields)
 
 
 def read_records(files: Mapping[str, Any], fields: Fields) -> Measurement:
@@ -58,7 +68,11 @@ def read_records(files: Mapping[str, Any], fields: Fields) -> Measurement:
 
 def _convention(fields: Fields) -> dict[str, Any]:
     given = {name: fields.get(name) or None for name in ("ordering", "decimal")}
-    return given | {"vacuum": float(fields["vacuum"]) if fields["vacuum"] else None}
+    if fields["vacuum"] != "other":
+        return given | {"vacuum": float(fields["vacuum"]) if fields["vacuum"] else None}
+    if not isinstance(vacuum := _numbers(fields, "vacuum_variance"), float):
+        raise InputError("Type the vacuum variance, as one number.")
+    return given | {"vacuum": vacuum}
 
 
 def _with_errors(m: Measurement, fields: Fields) -> Measurement:

@@ -13,7 +13,7 @@ from ..results.edge import Edge
 from ..results.inseparability import Inseparability
 from ..results.standing import verdict_of
 from ..results.verdict import Verdict
-from .base import View, synced
+from .base import View, drawing, synced
 from .traits import Options, ResultTrait, Threshold
 
 
@@ -75,17 +75,22 @@ class ModeGraph(View):
         return None
 
     @traitlets.observe("result", "threshold")
-    def _show(self, _: Any = None) -> None:
+    def _changed(self, _: Any = None) -> None:
+        with self.hold_sync():
+            if self.edge is None:
+                link = self.result and self.result.weakest_link
+                self.selected = link.modes if link else None
+            self._show()
+
+    @drawing
+    def _show(self) -> None:
         if (result := self.result) is None:
-            self._data = self._caption = self.selected = None
+            self._data = self._caption = None
             return
         linked = self._verdict(result)
         verdict = linked or verdict_of(result, self.threshold)
-        with self.hold_sync():
-            self._data = graph(result, self.threshold, not verdict.claims)
-            self._caption = payloads.caption(verdict, not linked)
-            if self.edge is None and result.weakest_link:
-                self.selected = result.weakest_link.modes
+        self._data = graph(result, self.threshold, not verdict.claims)
+        self._caption = payloads.caption(verdict, not linked)
 
     def _verdict(self, result: Inseparability) -> Verdict | None:
         """The verdict of the whole analysis, if this view is part of one."""

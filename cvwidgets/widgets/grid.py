@@ -81,20 +81,26 @@ class EditableView(View):
 
         return [f for f in self._flags if f["matrix"] != matrix or not covered(*f["at"])]
 
-    def _on_paste(self, matrix: str, first: list[int], last: list[int], text: str) -> None:
-        """A paste is taken whole or not at all. One value fills the selection."""
+    def _on_paste(
+        self, matrix: str, first: list[int], last: list[int], text: str, step: int = 1
+    ) -> None:
+        """A paste is taken whole or not at all. One value fills the selection.
+
+        Cells that are neighbours on the page are `step` apart in the matrix.
+        """
         rows = [["NaN"]] if text.strip().lower() == "nan" else read_range(text)
         if len(rows) == len(rows[0]) == 1:
-            rows = [rows[0] * (last[1] - first[1] + 1)] * (last[0] - first[0] + 1)
+            down, across = ((last[k] - first[k]) // step + 1 for k in (0, 1))
+            rows = [rows[0] * across] * down
         height, width = len(rows), max(map(len, rows))
-        if max(first[0] + height, first[1] + width) > self._size():
+        if max(first[0] + step * (height - 1), first[1] + step * (width - 1)) >= self._size():
             raise InputError(
                 f"Nothing was pasted: {height} × {width} cells do not fit from row {first[0] + 1}, "
                 f"column {first[1] + 1}."
             )
         try:
             cells = {
-                (first[0] + i, first[1] + j): cell
+                (first[0] + step * i, first[1] + step * j): cell
                 for i, row in enumerate(rows)
                 for j, cell in enumerate(row)
             }

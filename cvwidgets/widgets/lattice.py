@@ -1,12 +1,15 @@
 """The bipartitions as a Hasse diagram."""
 
+from collections.abc import Iterator
 from typing import Any, Unpack
 
 import traitlets
 
+from ..analysis.consistency import check_for
+from ..analysis.examination import Examination, chosen_test
 from ..common.errors import InputError
 from ..common.summary import Summary
-from ..data.cuts import Cut, CutLike
+from ..data.cuts import Cut, CutLike, CutList
 from ..data.measurement import same_data
 from ..render import payloads
 from ..render.assets import asset
@@ -15,7 +18,8 @@ from ..results.evidence import Evidence
 from ..results.scan import Scan
 from ..results.standing import evidence_of
 from ..results.verdict import Verdict, judge
-from .base import View, synced
+from .base import View, drawing, synced
+from .runner import Step
 from .traits import CutTrait, Options, ResultTrait, Threshold, kept_selection
 
 _METRICS = ("s0", "sigmas", "margin", "best_margin", "log_negativity")
@@ -25,6 +29,7 @@ class _Options(Options, total=False):
     selected: CutLike | None
     colour_by: str
     threshold: float
+    table: bool
 
 
 class BipartitionLattice(View):
@@ -46,6 +51,8 @@ class BipartitionLattice(View):
         Where the data have no such figure, the margin stands in.
     threshold : float
         The significance, in σ, that a cut must exceed to be solid.
+    table : bool
+        Whether a histogram and a table of the cuts stand beside the lattice.
     """
 
     def _resolve(self, cut: CutLike) -> Cut:
@@ -59,6 +66,9 @@ class BipartitionLattice(View):
     selected = CutTrait(_resolve).tag(sync=True)
     colour_by = traitlets.Enum(_METRICS, "s0").tag(sync=True)
     threshold = Threshold().tag(sync=True)
+    table = traitlets.Bool(False).tag(sync=True)
+    # The order and the filters of the table. Only the page reads them.
+    _listing = synced({})
     _data = synced()
     _standing = synced()
 
@@ -68,6 +78,8 @@ class BipartitionLattice(View):
         certificates: Certificates | None = None,
         **traits: Unpack[_Options],
     ) -> None:
+        self._examination: Examination | None = None
+        self._own: Certificates | None = None
         super().__init__(**traits)
         self._configure(scan=scan, certificates=certificates, **traits)
 
@@ -76,6 +88,11 @@ class BipartitionLattice(View):
         if proposal.value is not None and not self._fits(proposal.value):
             raise InputError("certificates must be cv.certify(m) for the measurement of this scan.")
         return proposal.value
+
+    @traitlets.observe("certificates")
+    def _drop_request(self, change: Any) -> None:
+        if change.new is not self._own:
+            self._runner.cancel()
 
     def _fits(self, certificates: Certificates) -> bool:
         return self.scan is not None and same_data(certificates.measurement, self.scan.measurement)
@@ -86,23 +103,56 @@ class BipartitionLattice(View):
         with self.hold_sync():
             if self.certificates is not None and not self._fits(self.certificates):
                 self.certificates = None
-            self._data = None if scan is None else payloads.lattice(scan)
+            self._runner.cancel()
+            self._show_cuts()
             self._show_standing()
             self.selected = (
                 None if scan is None else kept_selection(self.selected, scan.cuts, scan.weakest)
             )
 
+    @drawing
+    def _show_cuts(self) -> None:
+        self._data = None if self.scan is None else payloads.lattice(self.scan)
+
     @traitlets.observe("certificates", "threshold")
-    def _show_standing(self, _: Any = None) -> None:
+    @drawing
+    def _show_standing(self) -> None:
         if (scan := self.scan) is None:
             return
         if not (linked := self._judged(scan)):
             source = scan if self.certificates is None else self.certificates
             evidence = evidence_of(source, self.threshold)
         evidence, verdict = linked or (evidence, judge(evidence))
+        offered = not (evidence.exact or evidence.refusal) and self._can_certify()
         with self.hold_sync():
-            self._standing = payloads.lattice_standing(scan, evidence)
+            self._standing = payloads.lattice_standing(scan, evidence) | {"certify": offered}
             self._caption = payloads.caption(verdict, not linked)
+
+    def _can_certify(self) -> bool:
+        """One more cut would change the correction in a list that the user gave."""
+        given = self.certificates
+        return given is None or given is self._own or given.test == "chi2"
+
+    def _on_certify(self, cut: str) -> None:
+        """The cut was chosen by looking at the data, so it is corrected for all cuts."""
+        if (scan := self.scan) is None or not self._can_certify():
+            return
+        m, given = scan.measurement, self.certificates
+        cuts = CutList.of([*(given.cuts if given else ()), self._resolve(cut)], m.n)
+        test = given.test if given else chosen_test(m, "auto")
+        known = self._examination if given and given is self._own else None
+
+        def job() -> Iterator[Step]:
+            source = given.consistency if given else scan.recovery
+            examination = known or Examination(check_for(test, source, "auto"), test)
+            found = examination.cuts(cuts, searched=True)
+            yield lambda: self._adopt(examination, found)
+
+        self._runner.start(job)
+
+    def _adopt(self, examination: Examination, found: Certificates) -> None:
+        self._examination, self._own = examination, found
+        self.certificates = found
 
     def _judged(self, scan: Scan) -> tuple[Evidence, Verdict] | None:
         """The evidence and the verdict of the whole analysis, if this view is part of one."""

@@ -1,10 +1,12 @@
 """The views as parts of an Explorer: each shows a session, and tells it what the user does."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..analysis.sizes import UNASKED_GME_MODES
+from ..analysis.arguments import Source
+from ..analysis.consistency import work_done
+from ..analysis.stages import has_gme
 from ..data.cuts import Cut, CutList
 from ..render import payloads
 from ..results.analysis import analysis_evidence
@@ -14,12 +16,18 @@ from ..results.gme import GME
 from ..results.inseparability import Inseparability
 from ..results.recovery import Recovery
 from ..results.scan import Scan
-from ..results.verdict import Verdict
+from ..results.verdict import Verdict, no_verdict
 from .editor import MatrixEditor
 from .graph import ModeGraph
 from .lattice import BipartitionLattice
 from .session import Session
+from .state import StateView
 from .witness import WitnessExplorer
+
+
+def _only_when_visible(hide: Callable[[bool], None], session: Session, name: str) -> None:
+    session.listen(lambda: hide(name not in session.visible), "layout")
+    hide(name not in session.visible)
 
 
 class LinkedEditor(MatrixEditor):
@@ -28,6 +36,7 @@ class LinkedEditor(MatrixEditor):
     def __init__(self, session: Session, **options: Any) -> None:
         self._session = session
         super().__init__(session.measurement, **options)
+        _only_when_visible(self._hide, session, "matrix")
         session.listen(self._follow, "results")
 
     @property
@@ -50,10 +59,14 @@ class LinkedEditor(MatrixEditor):
             return
         if self._stale or analysis.recovery is not self._result:
             self._show(analysis.recovery)
-        self._show_caption(analysis.verdict)
+        else:
+            self._show_standing()
 
-    def _show_caption(self, verdict: Verdict) -> None:
-        self._caption = payloads.caption(verdict, False)
+    def _judged(self) -> tuple[Verdict, bool | None]:
+        analysis = self._session.analysis
+        if analysis is None or analysis.measurement is not self.measurement:
+            return no_verdict(self.measurement), None
+        return analysis.verdict, analysis.consistency.consistent if analysis.consistency else None
 
 
 class _SharedSelection:
@@ -94,6 +107,7 @@ class LinkedLattice(BipartitionLattice):
     def __init__(self, session: Session, **options: Any) -> None:
         self._session = session
         super().__init__(None, **options)
+        _only_when_visible(self._hide, session, "lattice")
         self._shared = _SharedSelection(self, session)
         session.listen(self._follow, "results")
         session.listen(self._select, "selection")
@@ -103,6 +117,12 @@ class LinkedLattice(BipartitionLattice):
         if analysis is None or analysis.scan is not scan:
             return None
         return analysis_evidence(analysis), analysis.verdict
+
+    def _can_certify(self) -> bool:
+        return bool(self._session.analysis and self._session.analysis.complete)
+
+    def _on_certify(self, cut: str) -> None:
+        self._session.certify(self._session.resolve(cut))
 
     def _follow(self) -> None:
         if (analysis := self._session.analysis) is None:
@@ -123,6 +143,7 @@ class LinkedGraph(ModeGraph):
     def __init__(self, session: Session, **options: Any) -> None:
         self._session = session
         super().__init__(None, **options)
+        _only_when_visible(self._hide, session, "graph")
         session.listen(self._follow, "results")
 
     def _verdict(self, result: Inseparability) -> Verdict | None:
@@ -154,6 +175,7 @@ class LinkedWitness(WitnessExplorer):
         self._session = session
         self._followed: GME | Scan | None = None
         super().__init__(None, **options)
+        _only_when_visible(self._hide, session, "witness")
         self._shared = _SharedSelection(self, session)
         session.listen(self._follow, "results")
         session.listen(self._select, "selection")
@@ -174,7 +196,7 @@ class LinkedWitness(WitnessExplorer):
     def _follow(self) -> None:
         analysis, source = self._session.analysis, None
         if analysis:
-            genuine = 2 <= analysis.measurement.n <= UNASKED_GME_MODES
+            genuine = has_gme(analysis.measurement, self._session.settings)
             source = analysis.gme if genuine else analysis.scan
         if source is None:
             # Whatever is done here stays outdated until there is a witness for the new inputs.
@@ -204,3 +226,39 @@ class LinkedWitness(WitnessExplorer):
 
     def _select(self) -> None:
         self._shared.show(self.result.cuts if isinstance(self.result, GME | Scan) else None)
+
+
+class LinkedState(StateView):
+    """Its quantities wait for the session's check of the experiment, and build on it."""
+
+    def __init__(self, session: Session, **options: Any) -> None:
+        self._session = session
+        self._followed: Source | None = None
+        super().__init__(session.measurement, **options)
+        _only_when_visible(self._hide, session, "state")
+        self.observe(lambda change: session.load(change.new), "measurement")
+        self.observe(lambda change: session.configure(threshold=change.new), "threshold")
+        session.listen(self._follow, "inputs", "results")
+
+    def wait(self, timeout: float | None = None) -> bool:
+        """Block until the Explorer's work and this view's have ended. False after a timeout."""
+        return self._session.wait(timeout) and super().wait(timeout)
+
+    def _caption_of(self, verdict: Verdict) -> payloads.Payload:
+        return payloads.caption(verdict, False)
+
+    def _source(self) -> Source | None:
+        analysis = self._session.analysis
+        if analysis is None or analysis.measurement is not self.measurement:
+            return None
+        return work_done(analysis) if analysis.consistency or not self.measurement.dof else None
+
+    def _follow(self) -> None:
+        self.measurement, self.threshold = (
+            self._session.measurement,
+            self._session.settings.threshold,
+        )
+        if (source := self._source()) is not None and source is not self._followed:
+            self._followed = source
+            if self._stale:
+                self._update()

@@ -10,7 +10,7 @@ import traitlets
 
 from ..analysis.examination import TEST_CHOICES
 from ..analysis.scan import METHODS
-from ..analysis.stages import RECOVERIES
+from ..analysis.stages import RECOVERIES, has_gme
 from ..common.errors import InputError
 from ..data.description import convention_text
 from ..data.measurement import Measurement
@@ -40,6 +40,10 @@ class Panel(View):
     compare = traitlets.Enum(RECOVERIES, None, allow_none=True).tag(sync=True)
     threshold = Threshold().tag(sync=True)
     test = traitlets.Enum(TEST_CHOICES, "auto").tag(sync=True)
+    companion = traitlets.Unicode().tag(sync=True)
+    long_page = traitlets.Bool().tag(sync=True)
+    # The name and the label of each companion on offer.
+    tabs = synced([])
     _verdict = synced()
     _reading = synced()
     _stopped = synced(False)
@@ -77,6 +81,9 @@ class Panel(View):
     def _on_resume(self) -> None:
         self._session.start()
 
+    def _on_gme(self) -> None:
+        self._session.configure(also_gme=True)
+
     def _show_settings(self) -> None:
         settings = self._session.settings
         if self._session.measurement is not self._seen:
@@ -92,16 +99,18 @@ class Panel(View):
     def _show_verdict(self) -> None:
         analysis = self._session.analysis
         with self.hold_sync():
-            self._stale = analysis is None
+            self._stale = analysis is None and self._verdict is not None
             if analysis:
-                self._verdict = payloads.verdict(analysis)
+                m, settings = analysis.measurement, self._session.settings
+                offered = has_gme(m, replace(settings, also_gme=True)) and not has_gme(m, settings)
+                self._verdict = payloads.verdict(analysis) | {"offerGme": offered}
 
     def _show_work(self) -> None:
         self._stopped = self._session.stopped
         self._show_status(self._session.status)
 
     def _on_read(
-        self, names: list[str], options: dict[str, str], buffers: list[memoryview]
+        self, names: dict[str, str], options: dict[str, str], buffers: list[memoryview]
     ) -> None:
         self._reader.cancel()
         self._uploads.keep(set())

@@ -1,36 +1,46 @@
 """One bqplot chart in a card that matches the other widgets."""
 
 from collections.abc import Sequence
-from html import escape
 from typing import Any
 
 import bqplot
 import ipywidgets
 import numpy as np
 
+from ..render.assets import asset
 from ..results.evidence import SHOWN
 from ..theory.matrices import Array
+from .base import View, synced
 
 BLUE, ORANGE, GREY, PINK = "#2c7bce", "#e27824", "#8a8f98", "#d6336c"
 # Before bqplot 0.13 a figure has no toolbar of its own.
 _NO_TOOLBAR = {"display_toolbar": False} if hasattr(bqplot.Figure, "display_toolbar") else {}
-_SIGNS = {"circle": "●", "square": "■"}
-_STANDINGS = [
-    f'<span style="color:{BLUE};opacity:{opacity}">{sign}</span> {name}'
-    for sign, opacity, name in (("■", 0.35, "not tested"), ("○", 1, "not shown"), ("●", 1, "shown"))
-]
+_STANDINGS = [("faint", "not tested"), ("hollow", "not shown"), ("solid", "shown")]
 
 
-def symbol(letter: str, meaning: str, below: str = "", after: str = "") -> str:
-    """A typeset symbol with its explanation on hover, as HTML."""
-    parts = f"<i>{letter}</i>{f'<sub>{below}</sub>' if below else ''}{after}"
-    return f'<abbr class="cv-symbol" title="{escape(meaning)}">{parts}</abbr>'
+class _Heading(View):
+    """The title and the key of a chart, and the buttons that save it."""
+
+    _esm = asset("card.js")
+    _data = synced()
+
+    def show(self, name: str, title: str, key: list[tuple[str, str]]) -> None:
+        """`name` is that of the saved file."""
+        self._data = {"name": name, "title": title, "key": key}
+
+    def tell(self, lines: list[str] | None) -> None:
+        """Give the lines that a saved picture carries, or None while the chart is outdated."""
+        with self.hold_sync():
+            self._stale = lines is None
+            if lines is not None:
+                self._caption = {"lines": lines, "banner": None}
 
 
 class ScatterCard(ipywidgets.VBox):
     """Two series of points, told apart by shape and colour, with dashed levels and a ring."""
 
-    def __init__(self, joined: bool = False, log_x: bool = False, height: int = 190) -> None:
+    def __init__(self, name: str, joined: bool = False, log_x: bool = False) -> None:
+        self._name = name
         self.x = bqplot.LogScale() if log_x else bqplot.LinearScale()
         self.y = bqplot.LinearScale()
         scales = {"x": self.x, "y": self.y}
@@ -54,13 +64,13 @@ class ScatterCard(ipywidgets.VBox):
             marks=[self.levels, self.line, self.ring, self.series[1], *self.by_standing],
             axes=[self.x_axis, self.y_axis],
             fig_margin={"top": 8, "right": 14, "bottom": 40, "left": 46},
-            layout={"width": "100%", "height": f"{height}px", "margin": "0"},
+            layout={"width": "100%", "height": "190px", "margin": "0"},
             background_style={"fill": "transparent"},
             padding_y=0,
             **_NO_TOOLBAR,
         )
-        self.heading = ipywidgets.HTML()
-        super().__init__([self.heading, self.figure], layout={"flex": "1 1 320px"})
+        self.heading = _Heading()
+        super().__init__([self.heading, self.figure])
         self.add_class("cv-card")
 
     @property
@@ -78,19 +88,13 @@ class ScatterCard(ipywidgets.VBox):
         level_name: str = "",
         names: Sequence[str] | None = None,
         standing: Array | None = None,
+        ringed: str = "",
     ) -> None:
-        """`title`, `level_name` and the keys of `series` are HTML of our own making.
-
-        With `standing`, a point of the first series is solid only if its claim is shown.
-        """
-        keys = [
-            f'<span style="color:{mark.colors[0]}">{_SIGNS[mark.marker]}</span> {name}'
-            for mark, name in zip(self.series, series, strict=False)
-            if name
-        ] + [f"╌ {level_name}"] * bool(level_name)
-        keys += [] if standing is None else [_STANDINGS[k] for k in np.unique(standing)[::-1]]
-        legend = "".join(f' <span class="cv-key">{key}</span>' for key in keys)
-        self.heading.value = f"<strong>{title}</strong>{legend}"
+        """With `standing`, a point of the first series is solid only if its claim is shown."""
+        key = [pair for pair in zip(("solid", "other"), series, strict=False) if pair[1]]
+        key += [] if standing is None else [_STANDINGS[k] for k in np.unique(standing)[::-1]]
+        key += [pair for pair in (("level", level_name), ("ring", ringed)) if pair[1]]
+        self.heading.show(self._name, title, key)
         # An infinite value would ruin the scale, so it is drawn at the edge.
         values = np.concatenate([*series.values(), levels])
         finite = values[np.isfinite(values)]

@@ -14,7 +14,7 @@ from .runner import STATE, Runner, Status, Step
 from .traits import kept_selection
 
 # What a view can listen for. "settled" follows "results", for views that are slow to draw.
-Topic = Literal["inputs", "results", "settled", "selection", "status"]
+Topic = Literal["inputs", "results", "settled", "selection", "status", "layout"]
 
 
 class Session:
@@ -26,6 +26,8 @@ class Session:
         The inputs. Change them with `load`, `configure` and `select`.
     analysis : Analysis or None
         What is known so far of the present inputs. It is never outdated.
+    visible : set of str
+        The names of the views that are on the page. The others do no work.
     status : Status
     stopped : bool
         Whether Cancel has left work undone.
@@ -39,6 +41,7 @@ class Session:
         self._last: Analysis | None = None
         self.analysis: Analysis | None = None
         self.selected: Cut | None = None
+        self.visible: set[str] = set()
         self.status, self.stopped = Status(), False
 
     @property
@@ -60,9 +63,11 @@ class Session:
         """Analyse other data. The cuts that were asked for apply while the modes are as many."""
         with STATE:
             if m is not self.measurement:
+                if m.n != self.measurement.n:
+                    self.settings = replace(self.settings, also_gme=False)
                 self._workbook = Workbook(m, start=self._last.recovery if self._last else None)
                 cuts = self._cuts if m.n == self._cuts_for else None
-                self.settings = replace(self.settings, cuts=cuts)
+                self.settings = replace(self.settings, cuts=cuts, also=())
                 self.start()
 
     def configure(self, **changes: Any) -> None:
@@ -78,6 +83,10 @@ class Session:
                     self._publish(self.analysis)
                     self._tell("settled")
 
+    def certify(self, cut: Cut) -> None:
+        """Give this cut a certificate too. Other data start without it."""
+        self.configure(also=(*self.settings.also, cut))
+
     def resolve(self, cut: CutLike) -> Cut:
         """The canonical label of a cut that can be selected."""
         if self.analysis:
@@ -90,6 +99,13 @@ class Session:
             if cut != self.selected:
                 self.selected = cut
                 self._tell("selection")
+
+    def show(self, visible: set[str]) -> None:
+        """Say which views are on the page."""
+        with STATE:
+            if visible != self.visible:
+                self.visible = visible
+                self._tell("layout")
 
     def start(self) -> None:
         """Begin, or take up again, whatever work the inputs still need."""

@@ -9,6 +9,7 @@ from ..analysis.arguments import require_measurement
 from ..common.errors import InputError
 from ..data.conventions import positive
 from ..data.cuts import Cut, CutLike
+from ..data.graphs import adjacency
 from ..data.measurement import Measurement
 
 Value = TypeVar("Value")
@@ -67,6 +68,16 @@ class CutTrait(Trait[Cut | None, CutLike | None]):
 
     def validate(self, obj: Any, value: Any) -> Cut:
         return self._resolve(obj, value)
+
+
+class GraphTrait(Trait[Any, Any]):
+    """The graph of a cluster state, or None. It is kept as the rows of its adjacency matrix."""
+
+    default_value = None
+    allow_none = True
+
+    def validate(self, obj: Any, value: Any) -> list[list[float]]:
+        return adjacency(value).tolist()
 
 
 class Threshold(Trait[float, float]):

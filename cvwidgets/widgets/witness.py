@@ -26,7 +26,7 @@ from ..results.standing import evidence_of
 from ..results.verdict import Verdict, judge
 from ..results.witness import Witness
 from ..theory.matrices import Array
-from .base import synced
+from .base import drawing, synced
 from .grid import Changes, EditableView, edited
 from .runner import Step
 from .traits import CutTrait, Options, ResultTrait, Threshold, kept_selection
@@ -123,11 +123,11 @@ class WitnessExplorer(EditableView):
         self._base = None if result is None else result.recovery
         with self.hold_sync():
             self._draft, self._stale, self._error = {}, self._behind, ""
-            if result is None or (isinstance(result, Scan) and not len(result)):
+            if result is None or self._with_cuts() is None:
                 self._data = self._detail = self.selected = None
                 self._empty = "No witness yet." if result is None else "One mode has no witness."
                 return
-            self._data = payloads.witness(result, True, _resembles_example(result))
+            self._show_strip()
             self._show_standing()
             before = self.selected
             if isinstance(result, Witness):
@@ -137,13 +137,23 @@ class WitnessExplorer(EditableView):
             if self.selected == before:
                 self._show_detail()
 
+    @drawing
+    def _show_strip(self) -> None:
+        if (result := self._with_cuts()) is not None:
+            self._data = payloads.witness(result, True, _resembles_example(result))
+
     @traitlets.observe("selected")
-    def _show_detail(self, _: Any = None) -> None:
-        result, cut = self.result, self.selected
+    @drawing
+    def _show_detail(self) -> None:
+        result, cut = self._with_cuts(), self.selected
         self._detail = None if result is None or cut is None else payloads.detail(result, cut)
 
+    def _with_cuts(self) -> GME | Scan | Witness | None:
+        return None if isinstance(self.result, Scan) and not len(self.result) else self.result
+
     @traitlets.observe("certificates", "threshold")
-    def _show_standing(self, _: Any = None) -> None:
+    @drawing
+    def _show_standing(self) -> None:
         result, given = self.result, self.certificates
         if result is None:
             return

@@ -1,67 +1,100 @@
-/** A titled form of menus and sliders, as the Playground uses. */
+/** A titled form of menus and sliders, as the Playground and the Lesson use. */
 
+import { sketch } from "./controls/sketch";
 import { div, fill, html } from "./lib/dom";
 import { significant } from "./lib/format";
 import { type Busy, field, heading, menu, progressBar, status } from "./lib/inputs";
 import { type Host, widget } from "./lib/model";
 import { typeset } from "./lib/symbols";
 
-type Value = string | number;
-type Control = { name: string; label: string } & (
-  | { options: [string, string][] }
-  | { stops: number[]; unit: string }
-);
+type Choice = string | number | boolean;
+type Value = Choice | number[][];
+
+/** A menu if it has options, a slider if it has stops, and else a graph. */
+interface Control {
+  name: string;
+  label: string;
+  options?: [Choice, string][];
+  stops?: number[];
+  unit?: string;
+}
 
 interface State extends Busy {
   _title: string;
   _controls: Control[];
   _values: Record<string, Value>;
   _disabled: string[];
-  _answer: string;
+  _answer?: string;
 }
 
-function control(host: Host<State>, spec: Control): HTMLElement {
-  const change = (value: Value): void => host.send("set", { name: spec.name, value });
+/** An element, and a function that shows a value in it. */
+type Built = [HTMLElement, (value: Value, disabled: boolean) => void];
+
+function chooser(
+  label: string,
+  options: [Choice, string][],
+  change: (value: Value) => void,
+): Built {
+  const texts = options.map(([value, text]): [string, string] => [String(value), text]);
+  const input = menu(label, texts, () => change(options[input.selectedIndex][0]));
+  return [
+    field(label, input),
+    (value, disabled) => {
+      [input.value, input.disabled] = [String(value), disabled];
+    },
+  ];
+}
+
+function slider({ label, unit }: Control, stops: number[], change: (value: Value) => void): Built {
   const output = html("output");
-  let input: HTMLInputElement | HTMLSelectElement;
-  let show: (value: Value) => void;
-  if ("options" in spec) {
-    input = menu(spec.label, spec.options, change);
-    show = (value) => {
-      input.value = String(value);
-    };
-  } else {
-    const { stops, unit } = spec;
-    const text = (value: Value): void => {
-      output.textContent = `${significant(Number(value), 3)}${unit}`;
-      input.setAttribute("aria-valuetext", output.textContent);
-    };
-    input = html("input", {
-      type: "range",
-      min: 0,
-      max: stops.length - 1,
-      "aria-label": spec.label,
-    });
-    input.addEventListener("input", () => change(stops[Number(input.value)]));
-    show = (value) => {
+  const input = html("input", {
+    type: "range",
+    min: 0,
+    max: stops.length - 1,
+    "aria-label": label,
+  });
+  input.addEventListener("input", () => change(stops[Number(input.value)]));
+  const element = field(label, input, output);
+  element.classList.add("cv-slider");
+  return [
+    element,
+    (value, disabled) => {
       const distances = stops.map((stop) => Math.abs(stop - Number(value)));
       // A late echo must not pull the handle back from under the user.
       if (!input.matches(":focus")) input.value = String(distances.indexOf(Math.min(...distances)));
-      text(value);
-    };
-  }
-  host.watch(["_values", "_disabled"], () => {
-    input.disabled = host.get("_disabled").includes(spec.name);
-    show(host.get("_values")[spec.name]);
-  });
-  return field(spec.label, input, "stops" in spec && output);
+      output.textContent = `${significant(Number(value), 4)}${unit}`;
+      input.setAttribute("aria-valuetext", output.textContent);
+      input.disabled = disabled;
+      element.classList.toggle("cv-unused", disabled);
+    },
+  ];
+}
+
+function control(host: Host<State>, spec: Control): Built {
+  const change = (value: Value): void => host.send("set", { name: spec.name, value });
+  if (spec.options) return chooser(spec.label, spec.options, change);
+  return spec.stops ? slider(spec, spec.stops, change) : (sketch(change) as Built);
 }
 
 function build(host: Host<State>): void {
-  const answer = status("cv-answer cv-result");
-  const form = div("cv-toolbar", ...host.get("_controls").map((spec) => control(host, spec)));
-  host.root.append(div("cv-top", heading(host.get("_title")), progressBar(host)), form, answer);
-  host.watch(["_answer"], () => fill(answer, ...typeset(host.get("_answer"))));
+  const [answer, form] = [status("cv-answer cv-result"), div("cv-toolbar cv-form")];
+  host.root.append(heading(host.get("_title")), form, answer, progressBar(host));
+  // A control that is still wanted stays in place, and so keeps the focus.
+  let built = new Map<string, Built>();
+  host.watch(["_controls", "_values", "_disabled"], () => {
+    const [specs, old] = [host.get("_controls"), built];
+    built = new Map();
+    specs.forEach((spec, k) => {
+      const key = JSON.stringify(spec);
+      const [element, show] = old.get(key) ?? control(host, spec);
+      built.set(key, [element, show]);
+      if (!old.has(key))
+        form.insertBefore(element, k ? [...built.values()][k - 1][0].nextSibling : form.firstChild);
+      show(host.get("_values")[spec.name], host.get("_disabled").includes(spec.name));
+    });
+    for (const [key, [element]] of old) if (!built.has(key)) element.remove();
+  });
+  host.watch(["_answer"], () => fill(answer, ...typeset(host.get("_answer") ?? "")));
 }
 
 export default widget("controls", "Controls", build);

@@ -5,7 +5,15 @@ import { Grid } from "./grid/grid";
 import { type Matrix, type Position, picture } from "./grid/matrix";
 import { type Child, div, fill, html } from "./lib/dom";
 import { fixed, largestSize, significant } from "./lib/format";
-import { type Busy, button, heading, progressBar, status, tabs } from "./lib/inputs";
+import {
+  type Busy,
+  button,
+  conventionNote,
+  heading,
+  progressBar,
+  status,
+  tabs,
+} from "./lib/inputs";
 import { bytes, floats, type Host, widget } from "./lib/model";
 import { saveButtons } from "./lib/saving";
 import { typeset } from "./lib/symbols";
@@ -25,10 +33,10 @@ interface State extends Editable, Busy {
     measured: DataView;
     sigma: DataView;
     hasSigma: boolean;
-    physical: boolean;
-    physicality: number;
+    folded: boolean;
     convention: string;
   };
+  _badge: { tone: string; text: string };
   _recovery: {
     recovered: DataView;
     deviation: DataView;
@@ -40,7 +48,7 @@ interface State extends Editable, Busy {
 
 const VIEWS: [View, string][] = [
   ["measured", "Measured γ°"],
-  ["sigma", "Errors σ"],
+  ["sigma", "Error bars"],
   ["recovered", "Recovered γ*"],
   ["deviation", "Deviation"],
 ];
@@ -83,7 +91,7 @@ function build(host: Host<State>): void {
     const editable = view === "measured" || view === "sigma";
     const bound = recovery && fits && !editable ? bytes(recovery.bound) : undefined;
     const filled = recovery && fits && !editable ? bytes(recovery.completed) : undefined;
-    const unit = view === "deviation" && data.hasSigma ? " in σ" : "";
+    const unit = view === "deviation" && data.hasSigma ? " in error bars" : "";
     const matrix: Matrix = {
       name: new Map(VIEWS).get(view) + unit,
       rows: data.rows,
@@ -91,6 +99,7 @@ function build(host: Host<State>): void {
       scale: largestSize(arrays[view]),
       editable,
       divider: data.divider,
+      folded: data.folded ? (data.divider ? "xxpp" : "xpxp") : undefined,
       marked: bound && ((i, j) => Boolean(bound[i * data.rows.length + j])),
       filled: filled && ((i, j) => Boolean(filled[i * data.rows.length + j])),
       markedAs: "at the bound",
@@ -100,24 +109,17 @@ function build(host: Host<State>): void {
     host.root.classList.toggle("cv-input", editable);
     grid.show(matrix);
     showTab(view);
-    badge.className = `cv-badge ${data.physical ? "cv-good" : "cv-warn"}`;
-    badge.title = "The lowest eigenvalue of γ + i·vacuum·J. A physical matrix has none below 0.";
-    const margin = significant(
-      data.physical ? Math.max(0, data.physicality) : -data.physicality,
-      3,
-    );
-    badge.textContent = data.physical
-      ? `✓ physical, margin ${margin}`
-      : `✗ unphysical by ${margin}`;
     const hints: Record<View, string | undefined> = {
-      measured: `Type to edit, or paste from a spreadsheet. A blank entry was not measured. Convention: ${data.convention}.`,
+      measured: data.folded
+        ? "xx stands above pp; the xp block was not measured. Type to edit, or paste."
+        : "Type to edit, or paste from a spreadsheet. A blank entry was not measured.",
       sigma: data.hasSigma
-        ? "An entry with σ = 0 is held fixed."
-        : "No error bars yet. Type one σ to give it to every entry.",
+        ? "One standard deviation of each entry. An entry with 0 is held fixed."
+        : "No error bars yet. Type one to give it to every entry.",
       recovered: recovery?.summary,
       deviation: `γ* − γ°${unit}. ${recovery?.summary ?? ""}`,
     };
-    fill(footer, ...typeset(hints[view] ?? ""));
+    fill(footer, ...typeset(hints[view] ?? ""), conventionNote(data.convention));
     showEntry();
   }
 
@@ -137,7 +139,7 @@ function build(host: Host<State>): void {
     else {
       const error = hasSigma ? ` ± ${significant(at("sigma"), 4)}` : "";
       parts.push(html("span", {}, significant(at("measured"), 10) + error));
-      const moved = hasSigma ? ` (${fixed(at("deviation"), 2)} σ)` : "";
+      const moved = hasSigma ? ` (${fixed(at("deviation"), 2)} error bars away)` : "";
       const result = typeset(`recovered ${significant(at("recovered"), 6)}${moved}`);
       if (at("deviation")) parts.push(html("span", { class: "cv-result cv-muted" }, ...result));
     }
@@ -145,6 +147,11 @@ function build(host: Host<State>): void {
   }
 
   host.watch(["_data", "_recovery", "_flags", "view"], showMatrix);
+  badge.title = "By the lowest eigenvalue of γ + i·vacuum·J. A physical matrix has none below 0.";
+  host.watch(["_badge"], () => {
+    badge.className = `cv-badge cv-${host.get("_badge").tone}`;
+    badge.textContent = host.get("_badge").text;
+  });
   host.watch(["_notice", "_can_inherit"], () => {
     notice.hidden = !host.get("_notice");
     fill(notice, ...typeset(host.get("_notice")), " ", host.get("_can_inherit") && inherit);

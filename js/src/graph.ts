@@ -1,5 +1,6 @@
 /** ModeGraph: the modes as nodes, joined by the edges of the tree that tests every cut. */
 
+import { BLUE, ORANGE, PINK } from "./lib/colour";
 import {
   type Child,
   caption,
@@ -7,7 +8,8 @@ import {
   div,
   fill,
   html,
-  onWidth,
+  onRoom,
+  onScreen,
   setAttributes,
   svg,
 } from "./lib/dom";
@@ -46,18 +48,17 @@ interface State {
   _data: Data | null;
 }
 
-const [BLUE, ORANGE, PINK] = ["#2c7bce", "#e27824", "#d6336c"];
 const READ = "#2a5f9e";
-const [PADDING, TALLEST] = [18, 400];
+const [PADDING, TALLEST] = [13, 400];
 
 function stroke(joined: boolean, width: number): Record<string, string | number | undefined> {
   const look = joined ? { stroke: BLUE } : { stroke: ORANGE, "stroke-dasharray": "3 3" };
   return { ...look, fill: "none", "stroke-width": joined ? width : Math.min(width, 2) };
 }
 
-function draw(data: Data, width: number, chosen: number): Picture {
+function draw(data: Data, width: number, tallest: number, chosen: number): Picture {
   const [across, down] = [0, 1].map((k) => Math.max(0.01, ...data.places.map((at) => at[k])));
-  const pitch = Math.min((width - 2 * PADDING) / across, (TALLEST - 2 * PADDING) / down, 130);
+  const pitch = Math.min((width - 2 * PADDING) / across, (tallest - 2 * PADDING) / down, 130);
   const [left, height] = [(width - pitch * across) / 2, pitch * down + 2 * PADDING];
   const radius = clamp(pitch * 0.29, 2, 11);
   const at = (mode: number): [number, number] => {
@@ -140,7 +141,7 @@ function inequality(edge: Edge): Child[] {
     div("cv-maths cv-inequality", ...sum, ` ≥\u00a0${bound}`),
     div(
       "cv-note",
-      `Every state that is separable across a cut between these two modes obeys this. The measured sum is `,
+      "It holds across every separable cut between the two modes. Measured: ",
       html("b", {}, value),
       ".",
     ),
@@ -149,7 +150,10 @@ function inequality(edge: Edge): Child[] {
 
 function build(host: Host<State>): void {
   const picture = svg("svg", { role: "listbox", "aria-label": "Edges", tabindex: 0 });
-  const [frame, summary] = [div("cv-result", picture), html("span", { class: "cv-muted" })];
+  const [frame, summary] = [
+    div("cv-frame cv-result", picture),
+    html("span", { class: "cv-muted" }),
+  ];
   const [readout, detail, note] = [
     status("cv-readout cv-result"),
     div("cv-result"),
@@ -162,7 +166,12 @@ function build(host: Host<State>): void {
   const drawing = (): Picture => {
     const data = host.get("_data");
     return data
-      ? draw(data, Math.max(frame.clientWidth, 380), chosen())
+      ? draw(
+          data,
+          Math.max(frame.clientWidth, 380),
+          onScreen(frame) ? Math.max(frame.clientHeight - 38, 120) : TALLEST,
+          chosen(),
+        )
       : { width: 1, height: 1, parts: [] };
   };
   const tools = div("cv-tools", saveButtons(host, "graph", drawing));
@@ -171,15 +180,19 @@ function build(host: Host<State>): void {
   function show(): void {
     const data = host.get("_data");
     tools.hidden = !data;
+    summary.textContent = data?.summary ?? "";
+    note.textContent = data
+      ? "Every cut parts the two ends of some edge, so solid edges that join all modes rule out every cut. Click an edge."
+      : "The tree that tests every cut is on its way.";
+    const edge = data?.edges[chosen()];
+    fill(detail, ...(edge ? inequality(edge) : []));
+    showEdge(data, edge);
     const { width, height, parts } = drawing();
     setAttributes(picture, { width, height });
     fill(picture, ...parts);
-    summary.textContent = data?.summary ?? "";
-    note.textContent = data
-      ? "Every cut parts the two ends of some edge, so solid edges that join all modes rule out every cut. Click an edge, or use the arrow keys."
-      : "No tree yet.";
-    const edge = data?.edges[chosen()];
-    fill(detail, ...(edge ? inequality(edge) : []));
+  }
+
+  function showEdge(data: Data | null, edge?: Edge): void {
     if (!data || !edge) {
       fill(readout);
       return;
@@ -194,7 +207,7 @@ function build(host: Host<State>): void {
         `Modes ${edge.modes.map(name).join(" and ")}`,
         chosen() === data.weakest && " (weakest link)",
       ),
-      html("span", {}, ...typeset(data.names[Number(edge.joined)])),
+      html("span", {}, edge.joined ? "shown" : data.names[0]),
       html("span", { class: "cv-muted" }, ...typeset(edge.figure)),
     );
   }
@@ -217,7 +230,7 @@ function build(host: Host<State>): void {
     event.preventDefault();
     host.set("selected", data.edges[clamp(next, 0, data.edges.length - 1)].modes);
   });
-  onWidth(frame, host.signal, show);
+  onRoom(frame, host.signal, show);
   host.watch(["_data", "selected"], show);
 }
 

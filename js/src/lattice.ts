@@ -2,11 +2,23 @@
 
 import { Diagram } from "./lattice/diagram";
 import { LEGEND, legend } from "./lattice/legend";
+import { type Choices, type Figure, type Listed, Listing } from "./lattice/listing";
 import { Scale } from "./lib/colour";
 import { type CutData, Cuts } from "./lib/cuts";
 import { type Child, caption, div, fill, html, setAttributes, svg } from "./lib/dom";
 import { extent, fixed } from "./lib/format";
-import { field, heading, menu, setOptions, status, thresholdField } from "./lib/inputs";
+import {
+  type Busy,
+  button,
+  conventionNote,
+  field,
+  heading,
+  menu,
+  progressBar,
+  setOptions,
+  status,
+  thresholdField,
+} from "./lib/inputs";
 import type { Standing } from "./lib/marks";
 import { bytes, floats, type Host, widget } from "./lib/model";
 import { type Picture, saveButtons } from "./lib/saving";
@@ -15,7 +27,9 @@ import { typeset } from "./lib/symbols";
 type Metric = "s0" | "sigmas" | "margin" | "best_margin" | "log_negativity";
 type Metrics = Partial<Record<Metric, DataView>>;
 
-interface State {
+interface State extends Busy {
+  table: boolean;
+  _listing: Choices;
   selected: string | null;
   colour_by: Metric;
   threshold: number;
@@ -31,19 +45,27 @@ interface State {
     weakest: string | null;
     marker: string;
     exact: boolean;
+    /** Whether a cut without a certificate can be given one. */
+    certify?: boolean;
   };
 }
 
-/** For each metric: its name, its decimals, and what a reader must know about it. */
-const METRICS: Record<Metric, [string, number, string]> = {
-  s0: ["s₀", 2, "Colour is the paper's s₀, which is not a significance."],
-  sigmas: ["significance in σ", 2, "Grey cuts have no significance."],
-  margin: ["margin", 4, "The margin 1 − G/B takes no account of errors."],
-  best_margin: ["best margin", 4, "The verdict rests on it: local squeezing does not change it."],
+/** For each metric: its name, its decimals, what a reader must know about it, and its short name. */
+const METRICS: Record<Metric, [string, number, string, string]> = {
+  s0: ["s₀", 2, "Colour is the paper's s₀, which is not a significance.", "s₀"],
+  sigmas: ["significance in σ", 2, "Grey cuts have no significance.", "significance"],
+  margin: ["margin", 4, "The margin 1 − G/B takes no account of errors.", "margin"],
+  best_margin: [
+    "best margin",
+    4,
+    "The verdict rests on it: local squeezing does not change it.",
+    "best margin",
+  ],
   log_negativity: [
     "log₂ negativity",
     3,
     "In ebits (base 2), for the Gaussian state with covariance γ*. It takes no account of errors.",
+    "log₂ neg.",
   ],
 };
 
@@ -52,6 +74,7 @@ function build(host: Host<State>): void {
   let metrics: Map<Metric, Float64Array>;
   let metric: Metric;
   let key: () => SVGElement;
+  let listed: Listed | undefined;
 
   const figures = (cut: number): [string, string][] =>
     [...metrics]
@@ -86,6 +109,7 @@ function build(host: Host<State>): void {
   const spoken = (cut: number): string =>
     `${cuts.short(cut)}: ${stands(cut)}; ${figures(cut).join("; ")}`;
   const diagram: Diagram = new Diagram(host.signal, { choose, describe, spoken });
+  const listing = new Listing(host, choose, (chosen) => diagram.emphasise(chosen));
 
   const colours = menu("Colour by", [], (value) => host.set("colour_by", value as Metric));
   const threshold = thresholdField(host);
@@ -105,15 +129,25 @@ function build(host: Host<State>): void {
     role: "img",
     "aria-label": "Colour scale and marks",
   });
-  const tools = div("cv-tools", saveButtons(host, "lattice", draw));
+  const opener = button("Table", "List the cuts, to sort and filter them", () =>
+    host.set("table", !host.get("table")),
+  );
+  opener.classList.add("cv-opener");
+  const certify = button(
+    "Certify this cut",
+    "Test it, with a correction for having picked it",
+    () => host.send("certify", { cut: host.get("selected") }),
+  );
+  const tools = div("cv-tools", opener, saveButtons(host, "lattice", draw));
   const body = div(
-    "",
+    "cv-body",
     div("cv-toolbar", field("Colour", colours), threshold, finder),
     diagram.element,
-    div("cv-toolbar", legendBox, div("cv-tools", diagram.viewport.buttons)),
+    div("cv-toolbar cv-under", legendBox, div("cv-tools", diagram.viewport.buttons)),
     readout,
   );
-  host.root.append(heading("Bipartitions", summary, tools), body, note);
+  const main = div("cv-body cv-main", heading("Bipartitions", summary, tools), body, note);
+  host.root.append(div("cv-sides", main, listing.element), progressBar(host));
 
   finder.addEventListener("input", () => {
     finder.removeAttribute("aria-invalid");
@@ -166,10 +200,10 @@ function build(host: Host<State>): void {
     body.hidden = tools.hidden = !data?.sides.byteLength;
     note.textContent = "No scan yet.";
     if (!data || !standing) return;
-    const listed = data === shown ? cuts : new Cuts(data);
+    const given = Cuts.of(data, cuts);
     // The two traits can arrive one after the other.
-    if (listed.count !== standing.cuts.byteLength) return;
-    [cuts, shown, summary.textContent] = [listed, data, data.summary];
+    if (given.count !== standing.cuts.byteLength) return;
+    [cuts, shown, summary.textContent] = [given, data, data.summary];
     showMetrics();
     metric = metrics.has(host.get("colour_by")) ? host.get("colour_by") : "margin";
     const values = metrics.get(metric) ?? new Float64Array();
@@ -192,13 +226,26 @@ function build(host: Host<State>): void {
       marker: standing.marker,
     });
     fill(legendBox, key());
+    const figures = [...metrics].map(([key, values]): [string, Figure] => {
+      const [name, places, , brief] = METRICS[key];
+      return [key, { name, places, brief, values }];
+    });
+    const stands = { standing: bytes(standing.cuts), names: standing.names };
+    listed = { cuts, figures: new Map(figures), coloured: metric, scale, ...stands };
     const partial =
-      !data.exhaustive &&
-      html("b", {}, "Not exhaustive: nothing follows about the cuts not shown. ");
+      !data.exhaustive && html("b", {}, "Not exhaustive: nothing follows about the other cuts. ");
     const text = cuts.count
-      ? `${METRICS[metric][2]} Only ${standing.exact ? "the best margin" : "a certificate"} makes a cut solid. Convention: ${data.convention}.`
+      ? `${METRICS[metric][2]} Only ${standing.exact ? "the best margin" : "a certificate"} makes a cut solid.`
       : "One mode has no bipartitions.";
-    fill(note, partial, ...typeset(text));
+    fill(note, partial, ...typeset(text), cuts.count > 0 && conventionNote(data.convention));
+    showListing();
+  }
+
+  function showListing(): void {
+    const open = host.get("table") && Boolean(listed?.cuts.count);
+    opener.setAttribute("aria-expanded", String(open));
+    host.root.classList.toggle("cv-listed", open);
+    listing.show(open ? listed : undefined);
     showSelection();
   }
 
@@ -206,10 +253,14 @@ function build(host: Host<State>): void {
     if (!shown) return;
     const cut = cuts.find(host.get("selected") ?? "");
     diagram.select(cut);
-    fill(readout, ...(cut < 0 ? ["Click a cut, or use the arrow keys."] : describe(cut)));
+    listing.select(cut);
+    const open = host.get("_standing").certify && Number.isNaN(metrics.get("sigmas")?.[cut]);
+    if (cut < 0) fill(readout, "Click a cut, or use the arrow keys.");
+    else fill(readout, ...describe(cut), open && certify);
   }
 
   host.watch(["_data", "_standing", "colour_by", "threshold"], showColours);
+  host.watch(["table"], showListing);
   host.watch(["selected"], showSelection);
 }
 

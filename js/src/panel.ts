@@ -1,18 +1,15 @@
 /** The head of the Explorer: the verdict, the settings, and the ways in and out. */
 
 import { div, fill, html } from "./lib/dom";
-import { type Busy, button, field, menu, progressBar, status, thresholdField } from "./lib/inputs";
+import { type Busy, button, progressBar, status } from "./lib/inputs";
 import { type Host, warning, widget } from "./lib/model";
 import { typeset } from "./lib/symbols";
 import { exporter } from "./panel/exporter";
 import { type Importing, importer } from "./panel/importer";
+import { type Screen, screen } from "./panel/screen";
+import { type Settings, settings } from "./panel/settings";
 
-interface State extends Busy, Importing {
-  method: string;
-  witnesses: string;
-  compare: string | null;
-  threshold: number;
-  test: string;
+interface State extends Busy, Importing, Screen, Settings {
   _stopped: boolean;
   _verdict: {
     level: string;
@@ -24,40 +21,20 @@ interface State extends Busy, Importing {
     source: string;
     hasSigma: boolean;
     complete: boolean;
+    /** Whether GME was left out, and can be asked for. */
+    offerGme?: boolean;
     /** Two recoveries side by side: a caption, and rows under a header. */
     comparison: [string, string[][]] | null;
   } | null;
 }
 
-const RECOVERIES: [string, string][] = [
-  ["minimax", "minimax"],
-  ["least_squares", "least squares"],
-  ["unweighted", "unweighted"],
-  ["shift", "shift"],
-];
 const MARKS: Record<string, string> = { shown: "✓", "not shown": "○", "not tested": "–" };
 
-function settings(host: Host<State>): HTMLElement[] {
-  const method = menu("Recovery", RECOVERIES, (value) => host.set("method", value));
-  const compare = menu("Compare with", [["", "none"], ...RECOVERIES], (value) =>
-    host.set("compare", value || null),
-  );
-  const kinds: [string, string][] = [
-    ["eigenvector", "eigenvector"],
-    ["optimal", "optimal"],
-  ];
-  const witnesses = menu("Witnesses", kinds, (value) => host.set("witnesses", value));
-  const tests: [string, string][] = [
-    ["auto", "automatic"],
-    ["chi2", "χ²"],
-    ["held_out", "held-out"],
-  ];
-  const test = menu("Test", tests, (value) => host.set("test", value));
-  test.title = "Choose the test before you look at its result.";
-  const [testField, threshold] = [field("Test", test), thresholdField(host)];
+/** The row of buttons and tabs, and the drawers that the buttons open, one at a time. */
+function bar(host: Host<State>, details: HTMLElement, tabs: HTMLElement): HTMLElement[] {
   const resume = button("Resume", "Finish the work that was stopped", () => host.send("resume"));
-  const drawers = [importer(host), exporter(host)];
-  const openers = ["Load data", "Export"].map((label, k) =>
+  const drawers = [importer(host), exporter(host), settings(host), details];
+  const openers = ["Load data", "Export", "Settings", "Details"].map((label, k) =>
     button(label, "", () => open(drawers[k].hidden ? k : -1)),
   );
   function open(chosen: number): void {
@@ -67,54 +44,48 @@ function settings(host: Host<State>): HTMLElement[] {
     });
   }
   open(-1);
-  host.watch(["method", "compare", "witnesses", "test", "_stopped", "_verdict"], () => {
-    [method.value, witnesses.value] = [host.get("method"), host.get("witnesses")];
-    compare.value = host.get("compare") ?? "";
+  host.watch(["_stopped"], () => {
     resume.hidden = !host.get("_stopped");
-    test.value = host.get("test");
-    testField.hidden = threshold.hidden = host.get("_verdict")?.hasSigma === false;
   });
-  const fields = [
-    field("Recovery", method),
-    field("Compare with", compare),
-    field("Witnesses", witnesses),
-  ];
   return [
-    div(
-      "cv-toolbar cv-settings",
-      ...fields,
-      testField,
-      threshold,
-      div("cv-tools", resume, ...openers),
-    ),
+    div("cv-toolbar cv-bar", div("cv-tabs", ...openers), resume, progressBar(host), tabs),
     ...drawers,
   ];
 }
 
 function build(host: Host<State>): void {
   const [headline, context] = [status("cv-headline"), div("cv-muted cv-context")];
-  const [claims, remarks, comparison] = [
+  const [claims, warnings, details, comparison] = [
     html("ul", { class: "cv-claims" }),
-    div(""),
+    div("cv-warnings"),
+    div("cv-drawer cv-note cv-result"),
     div("cv-comparison cv-result"),
   ];
-  const verdictBox = div("cv-result", claims, remarks);
+  const verdictBox = div("cv-result", claims, warnings);
   const outdated = html("span", { class: "cv-outdated" }, "outdated");
-  const top = div(
-    "cv-top",
-    div("", div("cv-result", headline, context), outdated),
-    progressBar(host),
+  const top = div("cv-top", div("cv-title cv-result", headline, context), outdated);
+  const run = button("Run GME", "Test it. At this size that can take minutes.", () =>
+    host.send("gme"),
   );
-  host.root.append(top, verdictBox, ...(host.get("_live") ? settings(host) : []), comparison);
+  host.root.append(top, verdictBox);
+  if (host.get("_live")) {
+    const [tabs, layout] = screen(host);
+    top.append(layout);
+    host.root.append(...bar(host, details, tabs));
+  } else host.root.append(details);
+  host.root.append(comparison);
 
   function show(): void {
     const verdict = host.get("_verdict");
     // A partial verdict is shorter, and the editor below must not jump under the pointer.
     verdictBox.style.minHeight = verdict?.complete ? "" : `${verdictBox.offsetHeight}px`;
     host.root.dataset.level = verdict?.level ?? "pending";
+    outdated.hidden = !verdict;
     fill(headline, ...typeset(verdict?.headline ?? "No verdict yet"));
     context.textContent = [verdict?.context, verdict?.source].filter(Boolean).join(" · ");
-    const items = (verdict?.claims ?? []).map(({ name, status, evidence }) => {
+    context.title = context.textContent;
+    const items = (verdict?.claims ?? []).map(({ name, status, evidence }, k) => {
+      const [figures, beside] = evidence.split(/(?= \(s₀ = )/);
       const waiting = status === "not tested" && !verdict?.complete;
       return html(
         "li",
@@ -122,15 +93,31 @@ function build(host: Host<State>): void {
         html("b", {}, name),
         html(
           "span",
-          { class: "cv-status" },
-          `${MARKS[status]} ${waiting ? "not tested yet" : status}`,
+          { class: "cv-evidence" },
+          html(
+            "span",
+            { class: "cv-status" },
+            `${MARKS[status]} ${waiting ? "not tested yet" : status}`,
+          ),
+          k === 2 && verdict?.offerGme
+            ? run
+            : !waiting &&
+                html(
+                  "span",
+                  { class: "cv-muted" },
+                  ...typeset(figures),
+                  beside && html("span", { class: "cv-beside" }, ...typeset(beside)),
+                ),
         ),
-        html("span", { class: "cv-muted" }, ...typeset(waiting ? "\u00a0" : evidence)),
       );
     });
     fill(claims, ...items);
-    const warnings = (verdict?.warnings ?? []).map(warning);
-    fill(remarks, ...warnings, div("cv-note", ...typeset(verdict?.notes.join(" ") ?? "")));
+    fill(warnings, ...(verdict?.warnings ?? []).map(warning));
+    // On one screen the head has no room for all of this.
+    const whole = (verdict?.claims ?? []).map((c) => `${c.name}: ${c.status}, ${c.evidence}.`);
+    const told = host.get("_live") && verdict ? [`Data: ${context.textContent}.`, ...whole] : [];
+    const lines = [told.join(" "), verdict?.notes.join(" ") ?? ""];
+    fill(details, ...lines.map((line) => div("", ...typeset(line))));
     const [title, rows] = verdict?.comparison ?? ["", []];
     const columns = (rows[0] ?? []).map((_, k) =>
       html("tr", {}, ...rows.map((row, r) => html(k && r ? "td" : "th", {}, row[k]))),

@@ -4,12 +4,20 @@ import { actions, type Editable, flagNotice, flags, historyButtons } from "./gri
 import { Grid } from "./grid/grid";
 import { type Matrix, picture } from "./grid/matrix";
 import { type CutData, Cuts } from "./lib/cuts";
-import { div, fill, html } from "./lib/dom";
+import { div, fill, html, onRoom, onScreen } from "./lib/dom";
 import { fixed, largestSize } from "./lib/format";
-import { type Busy, button, heading, progressBar, status, tabs } from "./lib/inputs";
+import {
+  type Busy,
+  button,
+  conventionNote,
+  heading,
+  progressBar,
+  status,
+  tabs,
+} from "./lib/inputs";
 import type { Standing } from "./lib/marks";
 import { bytes, floats, type Host, widget } from "./lib/model";
-import { saveButtons } from "./lib/saving";
+import { saveButtons, stacked } from "./lib/saving";
 import { symbol, typeset } from "./lib/symbols";
 import { type Figures, formula } from "./witness/formula";
 import { Rise } from "./witness/rise";
@@ -43,6 +51,7 @@ interface State extends Editable, Busy {
         marker: string;
         summary: string;
         note: string;
+        convention: string;
         editable: boolean;
         preset: boolean;
       })
@@ -50,6 +59,9 @@ interface State extends Editable, Busy {
   _standing: Standing | null;
   _empty: string;
 }
+
+const ONE_MATRIX =
+  "With an xp block the witness is one matrix Z, and X and P are its xx and pp blocks. ";
 
 /** One matrix of the witness beside its primed form. */
 class Pair {
@@ -69,7 +81,7 @@ class Pair {
     );
     const column = (grid: Grid, k: number): HTMLElement =>
       div(
-        k ? "cv-result" : "",
+        k ? "cv-body cv-result" : "cv-body",
         div("cv-matrix-title", this.titles[k], grid.viewport.buttons),
         grid.element,
       );
@@ -85,7 +97,7 @@ class Pair {
     const scale = largestSize(plain);
     const part = blend < 1 ? `, ${Math.round(100 * blend)}% of the way` : "";
     this.name = name;
-    this.element.style.flexBasis = `${2 * (54 * rows.length + 41)}px`;
+    this.element.style.setProperty("--cv-wanted", `${2 * (54 * rows.length + 41)}px`);
     this.grids[0].show({
       name,
       rows,
@@ -117,6 +129,20 @@ function build(host: Host<State>): void {
     ["difference", "Difference"],
   ];
   const [tabRow, showTab] = tabs("View", views, (view) => host.set("view", view as State["view"]));
+  // On one screen there is room for X and P together only while they are small.
+  const [blockRow, showBlock] = tabs(
+    "Matrix",
+    [
+      ["0", "X"],
+      ["1", "P"],
+    ],
+    (block) => {
+      matrices.dataset.block = block;
+      showBlock(block);
+    },
+  );
+  blockRow.classList.add("cv-blocks");
+  showBlock("0");
   const optimise = button("Optimise", "Find the best witness for these data", () =>
     host.send("optimise"),
   );
@@ -129,27 +155,33 @@ function build(host: Host<State>): void {
   const save = saveButtons(host, "witness", () => {
     const [data, detail] = [host.get("_data"), host.get("_detail")];
     const figure = detail ? fixed(floats(detail.score)[0], data?.hasSigma ? 2 : 4) : "";
-    return picture(
-      shown(),
-      2,
-      `Cut ${detail?.cut}: ${data?.hasSigma ? "s₀" : "margin"} = ${figure}`,
-    );
+    const footer = `Cut ${detail?.cut}: ${data?.hasSigma ? "s₀" : "margin"} = ${figure}`;
+    const drawn = picture(shown(), 2, footer);
+    return strip.element.hidden ? drawn : stacked(strip.copy(), drawn);
   });
   const [summary, note, problem] = [html("span", { class: "cv-muted" }), div("cv-note"), status()];
   const [cutName, equation] = [div("cv-cut"), status("cv-maths cv-formula")];
   const matrices = div("cv-pairs", ...pairs.map((pair) => pair.element));
+  matrices.dataset.block = "0";
   const figures = div("cv-figures cv-result", cutName, equation, rise.element);
   const body = div(
-    "",
-    div("cv-toolbar", tabRow, div("cv-tools", editing, save)),
+    "cv-body",
+    div("cv-toolbar", tabRow, blockRow, editing),
     strip.element,
     figures,
     matrices,
     problem,
   );
-  const head = heading("", summary);
+  const head = heading("", summary, div("cv-tools", save));
   host.root.append(head, body, note, progressBar(host));
   rise.slider.addEventListener("input", () => host.set("blend", rise.slider.valueAsNumber));
+
+  function fitBlocks(): void {
+    const { pairs = [], rows = [] } = host.get("_detail") ?? {};
+    const crowded = onScreen(matrices) && matrices.clientHeight < 2 * (24 + 15 * rows.length);
+    host.root.classList.toggle("cv-large", pairs.length > 1 && (rows.length > 4 || crowded));
+  }
+  onRoom(matrices, host.signal, fitBlocks);
 
   function showSelection(): void {
     strip.select(cuts?.find(host.get("selected") ?? "") ?? -1);
@@ -157,12 +189,11 @@ function build(host: Host<State>): void {
 
   host.watch(["_data", "_standing", "_empty", "threshold"], () => {
     const [data, standing] = [host.get("_data"), host.get("_standing")];
-    body.hidden = !data;
+    body.hidden = save.hidden = !data;
     head.children[0].textContent = data?.title ?? "Witness";
     fill(summary, ...typeset(data?.summary ?? ""));
-    fill(note, ...typeset(data?.note ?? host.get("_empty")));
     if (!data || standing?.cuts.byteLength !== data.limiting.byteLength) return;
-    cuts = new Cuts(data);
+    cuts = Cuts.of(data, cuts);
     [editing.hidden, preset.hidden, strip.element.hidden] = [
       !data.editable,
       !data.preset,
@@ -183,12 +214,16 @@ function build(host: Host<State>): void {
     showSelection();
   });
   host.watch(["selected"], showSelection);
-  host.watch(["_data", "_detail", "_draft", "_flags", "view", "blend"], () => {
-    const detail = host.get("_detail");
+  host.watch(["_data", "_detail", "_draft", "_empty", "_flags", "view", "blend"], () => {
+    const [data, detail] = [host.get("_data"), host.get("_detail")];
+    const whole = detail?.pairs.length === 1;
+    const words = data ? (whole ? ONE_MATRIX : "") + data.note : host.get("_empty");
+    fill(note, ...typeset(words), data && conventionNote(data.convention));
     showTab(host.get("view"));
     [figures.hidden, matrices.hidden] = [!detail, !detail];
     const flag = host.get("_flags").at(0);
     const missing = !detail && "There is no witness for the selected cut here.";
+    requestAnimationFrame(fitBlocks);
     fill(problem, missing, flagNotice(flag));
     if (!detail) return;
     pairs.forEach((pair, k) => {

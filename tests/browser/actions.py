@@ -30,6 +30,19 @@ def type_into(target, text):
     target.page.keyboard.press("Enter")
 
 
+def tab(scope, name):
+    return scope.get_by_role("tab", name=name, exact=True)
+
+
+def brush(page, start, end):
+    """Drag across the histogram, between these shares of its width."""
+    box = page.locator(".cv-histogram").bounding_box()
+    page.mouse.move(box["x"] + 2 + start * box["width"], box["y"] + 30)
+    page.mouse.down()
+    page.mouse.move(box["x"] + end * box["width"], box["y"] + 30, steps=3)
+    page.mouse.up()
+
+
 def press(page, *keys):
     for key in keys:
         page.keyboard.press(key)

@@ -174,7 +174,7 @@ def jupyter(folder, app=None):
 
 
 # `Jupyter` is the classic Notebook, and `jupyterapp` is JupyterLab or Notebook 7.
-_READY = """() => {
+READY = """() => {
   if (window.Jupyter) {
     const kernel = Jupyter.notebook?.kernel;
     return kernel?.is_connected() && kernel.info_reply.status && kernel.widget_manager && true;
@@ -225,7 +225,7 @@ class Notebook(Tab):
             self.command("application:toggle-left-area")
 
     def ready(self):
-        self.page.wait_for_function(_READY)
+        self.page.wait_for_function(READY)
 
     def command(self, name, **args):
         self.page.evaluate(

@@ -1,9 +1,9 @@
-"""All five widgets without threads, as on Colab. On Colab's pins the host is Notebook 6."""
+"""The widgets without threads, as on Colab. On Colab's pins the host is Notebook 6."""
 
 import pytest
 from playwright.sync_api import expect
 
-from .actions import button, cell, grid, node, press, saved, type_into, until
+from .actions import button, cell, grid, node, press, saved, tab, type_into, until
 
 
 @pytest.fixture
@@ -33,7 +33,7 @@ def test_the_three_views(colab):
 
 
 def test_the_explorer_and_its_charts(colab):
-    colab.show("w = cv.Explorer(m); w")
+    colab.show("w = cv.Explorer(m, long_page=True); w")
     page = colab.page
     assert colab.python("w._panel._runner.background") is False
     expect(page.locator(".cv-headline")).to_contain_text("entangled, at 3.67")
@@ -61,8 +61,13 @@ def test_the_playground(colab):
     expect(page.locator(".cv-answer").last).to_contain_text("GME is shown at 3 σ up to about")
     page.get_by_label("Question").select_option("samples")
     expect(points(page, "samples of each entry").first).to_be_visible()
+    assert page.locator(".cv-playground").bounding_box()["height"] <= 650
+    tab(page, "State").click()
+    tab(page, "Supermodes").click()
+    expect(page.locator(".cv-finding")).to_contain_text("3 of 3 supermodes")
     colab.page.evaluate("window.Jupyter?.notebook.get_cell(0).output_area.scroll_area()")
     output = page.locator(".output, .jp-OutputArea").first
     assert (
-        output.bounding_box()["height"] >= page.locator(".cv-stack").first.bounding_box()["height"]
+        output.bounding_box()["height"]
+        >= page.locator(".cv-playground").first.bounding_box()["height"]
     )

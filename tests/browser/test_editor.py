@@ -1,6 +1,7 @@
 import re
 from xml.etree import ElementTree
 
+import pytest
 from playwright.sync_api import expect
 
 from .actions import button, cell, press, saved, type_into, until
@@ -11,7 +12,7 @@ GAMMA = "w.measurement.gamma"
 def test_typing_moving_and_undoing(lab):
     lab.show("w = cv.MatrixEditor(m); w")
     page = lab.page
-    expect(page.locator(".cv-badge")).to_have_text("✗ unphysical by 0.0541")
+    expect(page.locator(".cv-badge")).to_have_text("unphysical as measured, by 0.0541")
     type_into(cell(page, 0, 1), "0.25")
     expect(cell(page, 1, 0)).to_have_text("0.25000")
     assert lab.python(f"np.argwhere({GAMMA} != m.gamma).tolist()") == [[0, 1], [1, 0]]
@@ -24,7 +25,7 @@ def test_typing_moving_and_undoing(lab):
     button(page, "Undo").click()
     until(lab, "w.measurement is m")
     lab.python(code="w.measurement = cv.states.thermal(2); w.selected = (3, 3)")
-    expect(page.locator(".cv-badge")).to_have_text("✓ physical, margin 1")
+    expect(page.locator(".cv-badge")).to_have_text("✓ physical, by 1")
     expect(cell(page, 3, 3)).to_have_attribute("aria-selected", "true")
 
 
@@ -38,7 +39,7 @@ def test_a_bad_entry_is_flagged_in_place(lab):
     assert lab.python("w.measurement is m")
     press(page, "ArrowUp", "Escape")
     expect(cell(page, 1, 1)).to_have_text("0.40938")
-    page.get_by_role("tab", name="Errors").click()
+    page.get_by_role("tab", name="Error bars").click()
     type_into(cell(page, 0, 0), "-1")
     expect(page.locator(".cv-problem")).to_contain_text("cannot be negative")
 
@@ -81,7 +82,7 @@ def test_views_and_pictures(lab):
 
 
 def test_no_key_reaches_the_notebook_but_saving(lab):
-    lab.show("w = cv.Explorer(m); w")
+    lab.show("w = cv.Explorer(m, long_page=True); w")
     page = lab.page
     expect(page.locator(".cv-witness .cv-cell").first).to_be_visible()
     page.evaluate("""() => { window.ran = [];
@@ -117,3 +118,21 @@ def test_a_large_matrix_is_a_heat_map_with_the_same_editing(lab):
     expect(cell(page, 120, 150)).to_have_text("0.12500")
     expect(cell(page, 120, 150)).to_be_in_viewport()
     assert page.get_by_role("gridcell").count() < 1000
+
+
+@pytest.mark.parametrize(
+    ("convention", "x", "p"), [("paper", [0, 1], [4, 5]), ("qutip", [0, 2], [1, 3])]
+)
+def test_an_unmeasured_xp_block_takes_no_room(lab, convention, x, p):
+    lab.show(f"w = cv.MatrixEditor(m.to({convention!r})); w")
+    page = lab.page
+    expect(page.get_by_role("gridcell")).to_have_count(32)
+    above, below = (cell(page, k[0], k[0]).bounding_box() for k in (x, p))
+    assert above["x"] == below["x"] and below["y"] - above["y"] == 4 * above["height"]
+    cell(page, x[0], x[0]).click()
+    press(page, "Shift+ArrowRight", "Shift+ArrowDown", "Control+c", *["ArrowDown"] * 4, "Control+v")
+    until(lab, f"({GAMMA}[np.ix_({p}, {p})] == m.gamma[:2, :2]).all()")
+    assert lab.python(f"int(({GAMMA} != m.to({convention!r}).gamma).sum())") == 3
+    press(page, "Control+a", "Control+c")
+    copied = page.evaluate("navigator.clipboard.readText()").split("\n")
+    assert [len(row.split("\t")) for row in copied] == [8] * 8 and copied[0].count("NaN") == 4

@@ -10,7 +10,7 @@ GME = "Genuinely multipartite entangled, at 3.67 σ"
 
 
 def test_an_edit_recolours_the_lattice_and_a_click_shows_the_primed_witness(lab):
-    lab.show("w = cv.Explorer(m); w")
+    lab.show("w = cv.Explorer(m, long_page=True); w")
     page = lab.page
     expect(page.locator(".cv-headline")).to_have_text(GME)
     before = colour(page, "14|23").get_attribute("fill")
@@ -30,14 +30,17 @@ def test_an_edit_recolours_the_lattice_and_a_click_shows_the_primed_witness(lab)
 
 
 def test_settings_and_charts(lab):
-    lab.show("w = cv.Explorer(m); w")
+    lab.show("w = cv.Explorer(m, companion='charts'); w")
     page, panel = lab.page, lab.page.locator(".cv-panel")
+    button(panel, "Settings").click()
     panel.get_by_label("Compare with").select_option("shift")
     expect(page.locator(".cv-comparison")).to_contain_text("4.29")
     panel.get_by_label("Witnesses").select_option("optimal")
-    expect(node(page, "14|23")).to_contain_text("10.76")
+    expect(page.locator(".cv-lattice .cv-readout")).to_contain_text("10.76")
     panel.get_by_label("Recovery", exact=True).select_option("shift")
+    button(panel, "Settings").click()
     expect(node(page, "14|23")).to_contain_text("4.69")
+    button(panel, "Settings").click()
     panel.get_by_role("spinbutton").fill("5")
     press(page, "Enter")
     expect(page.locator(".cv-headline")).to_contain_text("Inseparable across every cut, at 6.00")
@@ -66,7 +69,7 @@ def test_progress_cancel_and_outdated_results(lab):
 
 
 def test_two_views_stay_in_step_and_survive_a_reload(lab):
-    lab.show("w = cv.Explorer(m); display(w, w)")
+    lab.show("w = cv.Explorer(m, long_page=True); display(w, w)")
     page = lab.page
     editors = page.locator(".cv-editor")
     expect(editors).to_have_count(2)
@@ -111,11 +114,11 @@ def test_dark_theme_and_a_narrow_column(lab):
     lab.theme("Dark")
     lab.page.set_viewport_size({"width": 860, "height": 2600})
     try:
-        lab.show("w = cv.Explorer(m); w")
+        lab.show("w = cv.Explorer(m, long_page=True); w")
         page = lab.page
         expect(page.locator(".cv-witness .cv-cell").first).to_be_visible()
         expect(page.locator(".cv-editor")).to_have_css("background-color", "rgb(17, 17, 17)")
-        muted = page.locator(".cv-note").first.evaluate("e => getComputedStyle(e).color")
+        muted = page.locator(".cv-editor .cv-note").first.evaluate("e => getComputedStyle(e).color")
         expect(page.locator(".cv-card .axislabel").first).to_have_css("fill", muted)
         spills = "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.className)"
         assert page.locator(".cv, .cv-viewport").evaluate_all(spills) == []
@@ -132,7 +135,7 @@ def test_the_playground_follows_its_sliders(lab):
     press(page, "ArrowRight")
     expect(page.locator("[data-cut]")).to_have_count(7)
     page.get_by_label("Question").select_option("samples")
-    expect(page.locator(".cv-answer").last).to_contain_text("samples of each entry for 5 σ")
+    expect(page.locator(".cv-answer").last).to_contain_text("samples of each entry for 3 σ")
     page.get_by_role("slider", name="Loss").focus()
     press(page, "End")
     expect(page.locator(".cv-headline")).to_have_text("Entanglement is not shown at 3 σ")
@@ -140,7 +143,8 @@ def test_the_playground_follows_its_sliders(lab):
 
 def test_the_lattice_the_strip_and_the_chart_agree_with_the_verdict(lab):
     lab.show(
-        "w = cv.Explorer(cv.states.simulate(cv.states.werner_wolf(), 0.01, xp=False, seed=0)); w"
+        "data = cv.states.simulate(cv.states.werner_wolf(), 0.01, xp=False, seed=0)\n"
+        "w = cv.Explorer(data, long_page=True); w"
     )
     page = lab.page
     expect(page.locator(".cv-headline")).to_contain_text("Entangled across 1 of 7 cuts")
@@ -148,17 +152,21 @@ def test_the_lattice_the_strip_and_the_chart_agree_with_the_verdict(lab):
     expect(page.locator('.cv-lattice [data-standing="2"]')).to_have_attribute("data-cut", "12|34")
     expect(page.locator('.cv-lattice [data-standing="1"]')).to_have_count(6)
     expect(page.locator(".cv-strip [data-standing]")).to_have_attribute("data-standing", "1")
-    until(lab, "[len(mark.x) for mark in w._parts[-1].cuts.by_standing] == [0, 6, 1]")
+    until(lab, "[len(mark.x) for mark in w._charts.cuts.by_standing] == [0, 6, 1]")
 
 
 def test_every_picture_carries_the_verdict(lab):
-    lab.show("w = cv.Explorer(cv.Measurement(0.8 * m.gamma, m.sigma)); w")
+    lab.show("w = cv.Explorer(cv.Measurement(0.8 * m.gamma, m.sigma), long_page=True); w")
     page = lab.page
     expect(page.locator(".cv-headline")).to_contain_text("no claim is made")
     lab.python(code="w.wait()")
     expect(page.locator('[data-standing="2"]')).to_have_count(0)
-    for view in ("editor", "lattice", "witness"):
-        picture = ElementTree.fromstring(saved(button(page.locator(f".cv-{view}"), "SVG")))
+    lab.python(code="w.lattice.table, w.state_view.topic = True, 'supermodes'; w.wait()")
+    expect(page.locator("[data-panel=Squeezing]")).to_be_visible()
+    expect(page.locator('[data-look="state"][data-hollow="0"]')).to_have_count(0)
+    expect(button(page, "SVG")).to_have_count(9)
+    for save in button(page, "SVG").all():
+        picture = ElementTree.fromstring(saved(save))
         words = " ".join("".join(picture.itertext()).split())
         assert "so no claim is made" in words and "Warning: No physical state fits" in words
 
@@ -212,6 +220,34 @@ def test_many_modes_are_shown_as_a_graph(lab):
     until(lab, "w.graph.selected == (2, 3)")
     bound = lab.python("w.graph.edge.inequality().bound")
     expect(page.locator(".cv-inequality")).to_contain_text(f"≥ {bound:.4g}")
+    button(page, "Settings").click()
     page.get_by_label("Test", exact=True).select_option("chi2")
     expect(page.locator(".cv-lattice")).to_be_visible()
     expect(page.locator(".cv-panel")).to_contain_text("from the χ² test", timeout=90_000)
+
+
+def test_two_blocks_with_any_vacuum_variance(lab, tmp_path, four):
+    lab.show("w = cv.Explorer(cv.states.ghz(2)); w")
+    page, blocks = lab.page, {"xx": np.s_[:4, :4], "pp": np.s_[4:, 4:]}
+    for name, block in blocks.items():
+        np.savetxt(tmp_path / f"{name}.csv", 6 * four.gamma[block], delimiter=",")
+        np.save(tmp_path / f"d{name}.npy", 6 * four.sigma[block])
+    button(page, "Load data").click()
+    page.get_by_label("Kind of data").select_option("blocks")
+    page.get_by_label("xx block file").set_input_files(tmp_path / "xx.csv")
+    expect(page.locator(".cv-reading")).to_contain_text("the pp block too")
+    for label, name in (
+        ("pp block file", "pp.csv"),
+        ("Error file", "dxx.npy"),
+        ("pp error file", "dpp.npy"),
+    ):
+        page.get_by_label(label, exact=True).set_input_files(tmp_path / name)
+    page.get_by_label("Vacuum variance", exact=True).select_option("other")
+    expect(page.locator(".cv-reading")).to_contain_text("Type the vacuum variance")
+    type_into(page.get_by_label("Other vacuum variance"), "3")
+    expect(page.locator(".cv-headline")).to_have_text(GME)
+    assert lab.python("[w.measurement.vacuum, w.measurement.has_xp, w.measurement.warnings]") == [
+        3,
+        False,
+        [],
+    ]

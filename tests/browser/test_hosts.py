@@ -36,9 +36,11 @@ def tab(browser):
 
 def explore(page):
     expect(page.locator(".cv-headline")).to_contain_text("entangled, at 3.67", timeout=90_000)
-    expect(page.locator(".cv-card .object_grp").first).to_be_attached()
     type_into(cell(page.locator(".cv-editor"), 1, 1), "0.9")
     expect(node(page, "14|23")).not_to_contain_text("8.93")
+    assert page.locator(".cv-explorer").bounding_box()["height"] <= 650
+    page.get_by_role("tab", name="Charts").click()
+    expect(page.locator(".cv-card .object_grp").first).to_be_attached()
 
 
 def printed_address(log):

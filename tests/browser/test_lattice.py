@@ -2,7 +2,7 @@ from xml.etree import ElementTree
 
 from playwright.sync_api import expect
 
-from .actions import button, colour, node, press, saved, until
+from .actions import brush, button, colour, node, press, saved, until
 
 
 def test_hover_click_keys_and_finding(lab):
@@ -57,13 +57,13 @@ def test_only_the_certificate_makes_a_cut_solid(lab):
 def test_every_size(lab):
     lab.show("w = cv.BipartitionLattice(cv.scan(cv.states.vacuum(1))); w")
     page = lab.page
-    expect(page.locator(".cv-lattice > .cv-note")).to_have_text("One mode has no bipartitions.")
+    expect(page.locator(".cv-main > .cv-note")).to_have_text("One mode has no bipartitions.")
     for n, count in ((2, 1), (10, 511)):
         lab.python(code=f"w.scan = cv.scan(cv.states.comb({n}))")
         expect(page.locator("[data-cut]")).to_have_count(count)
     expect(page.get_by_label("Colour by")).to_have_value("margin")
     lab.python(code="w.scan = cv.scan(cv.states.comb(40), cuts='single')")
-    expect(page.locator(".cv-lattice > .cv-note")).to_contain_text("Not exhaustive")
+    expect(page.locator(".cv-main > .cv-note")).to_contain_text("Not exhaustive")
     lab.python(code="w.scan = cv.scan(lab_like(16, 0))")
     expect(page.locator(".cv-heading")).to_contain_text("32,767")
     page.get_by_label("Find a cut").fill("1-7,16")
@@ -77,3 +77,49 @@ def test_every_size(lab):
     s0 = lab.python("w.scan['1-7,16|rest'].s0")
     expect(page.get_by_role("tooltip")).to_contain_text("1-7,16|8-15")
     expect(page.get_by_role("tooltip")).to_contain_text(f"{s0:.2f}")
+
+
+def test_the_table_sorts_and_filters_and_the_brush_selects_in_both(lab):
+    lab.show("data = lab_like(6, 0); w = cv.BipartitionLattice(cv.scan(data), cv.certify(data)); w")
+    page, rows = lab.page, lab.page.locator("[data-row]")
+    count, faded = page.locator(".cv-count [role=status]"), page.locator("[data-cut][opacity]")
+    button(page, "Table").click()
+    expect(rows.first).to_contain_text(lab.python("w.scan.weakest"))
+    for _ in range(2):
+        page.get_by_title("Sort by significance").click()
+    expect(rows.first).to_contain_text(f"{lab.python('w.certificates.sigmas.max()'):.2f}")
+    page.get_by_label("Size of the smaller side").select_option("2")
+    page.get_by_label("Mode on the smaller side").select_option("3")
+    expect(count).to_have_text("5 of 31 cuts")
+    expect(faded).to_have_count(26)
+    button(page, "Clear").click()
+    page.get_by_label("Status", exact=True).select_option("1")
+    expect(rows).to_have_count(lab.python("int((w.certificates.sigmas <= 3).sum())"))
+    button(page, "Clear").click()
+    brush(page, 0, 0.5)
+    low, high = lab.python("w._listing['brush'][1]")
+    inside = lab.python(f"[c for c, s in zip(w.scan.cuts, w.scan.s0) if {low} <= s <= {high}]")
+    assert 1 < len(inside) < 31
+    expect(count).to_have_text(f"{len(inside)} of 31 cuts")
+    bright = page.locator("[data-cut]:not([opacity])")
+    assert bright.evaluate_all("all => all.map(e => e.dataset.cut)") == inside
+    rows.first.click()
+    press(page, "ArrowDown")
+    second = rows.nth(1).get_by_role("gridcell").first.inner_text()
+    until(lab, f"w.selected == {second!r}")
+
+
+def test_a_cut_among_32767_is_found_and_certified(lab):
+    lab.show("w = cv.BipartitionLattice(cv.scan(lab_like(16, 0)), table=True); w")
+    page, rows = lab.page, lab.page.locator("[data-row]")
+    rows.first.click()
+    press(page, "End")
+    until(lab, "w.selected == w.scan.cuts[int(w.scan.s0.argmax())]")
+    expect(rows.last).to_have_attribute("aria-rowindex", "32768")
+    assert rows.count() < 40
+    button(page, "Certify this cut").click()
+    sigmas = lab.python("cv.certify(w.scan.measurement, w.selected).sigmas")
+    expect(rows.last).to_contain_text(f"{sigmas:.2f}")
+    expect(button(page, "Certify this cut")).to_have_count(0)
+    page.get_by_label("Status", exact=True).select_option("2")
+    expect(rows).to_have_count(1)

@@ -15,7 +15,8 @@ export interface Editable {
 export function actions(host: Host<Editable>, matrix: () => string): Actions {
   return {
     edit: (at, text) => host.send("edit", { matrix: matrix(), at, text }),
-    paste: (first, last, text) => host.send("paste", { matrix: matrix(), first, last, text }),
+    paste: (first, last, step, text) =>
+      host.send("paste", { matrix: matrix(), first, last, step, text }),
     dismiss: (at) => host.send("dismiss", { matrix: matrix(), at }),
     history: (direction) => host.send(direction),
   };

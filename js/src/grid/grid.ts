@@ -7,7 +7,7 @@ import { Sheet } from "./sheet";
 /** Python reads what is typed or pasted, so that one parser serves files and cells. */
 export interface Actions {
   edit(at: Position, text: string): void;
-  paste(first: Position, last: Position, text: string): void;
+  paste(first: Position, last: Position, step: number, text: string): void;
   dismiss(at: Position): void;
   history(direction: "undo" | "redo"): void;
   moved?(at: Position): void;
@@ -73,15 +73,16 @@ export class Grid extends Sheet {
   }
 
   private step([di, dj]: Position, extend = false): void {
-    const [i, j] = extend ? this.corner : this.active;
-    this.move([i + di, j + dj], extend);
+    const [row, column] = this.arrangement.shown(extend ? this.corner : this.active);
+    this.move(this.arrangement.entry([row + di, column + dj]), extend);
   }
 
   /** Go to the next or the last cell in reading order; false at either end. */
   private tab(back: boolean): boolean {
-    const next = this.active[0] * this.size + this.active[1] + (back ? -1 : 1);
-    if (next < 0 || next >= this.size ** 2) return false;
-    this.move([Math.floor(next / this.size), next % this.size]);
+    const [[row, column], { columns }] = [this.arrangement.shown(this.active), this.arrangement];
+    const next = row * columns + column + (back ? -1 : 1);
+    if (next < 0 || next >= this.size * columns) return false;
+    this.move(this.arrangement.entry([Math.floor(next / columns), next % columns]));
     return true;
   }
 
@@ -106,7 +107,7 @@ export class Grid extends Sheet {
   }
 
   private commandKey(key: string, shift: boolean): boolean {
-    if (key === "a") this.select([this.size, this.size], [0, 0]);
+    if (key === "a") this.select([this.size - 1, this.size - 1], [0, 0]);
     else if (key === "z" || key === "y")
       this.actions.history(key === "y" || shift ? "redo" : "undo");
     else return this.viewport.zoomKey(key);
@@ -164,19 +165,17 @@ export class Grid extends Sheet {
     if (!this.viewport.element.matches(":focus") || !event.clipboardData) return;
     event.preventDefault();
     event.stopPropagation();
-    const [first, last] = this.selection;
+    const [first, last, step] = this.selection;
     if (event.type === "paste") {
       if (this.matrix.editable)
-        this.actions.paste(first, last, event.clipboardData.getData("text/plain"));
+        this.actions.paste(first, last, step, event.clipboardData.getData("text/plain"));
       return;
     }
     const lines = [];
-    for (let i = first[0]; i <= last[0]; i++) {
-      const row = this.matrix.values.subarray(
-        i * this.size + first[1],
-        i * this.size + last[1] + 1,
-      );
-      lines.push(Array.from(row, (value) => (Number.isNaN(value) ? "NaN" : value)).join("\t"));
+    for (let i = first[0]; i <= last[0]; i += step) {
+      const row = [];
+      for (let j = first[1]; j <= last[1]; j += step) row.push(this.value([i, j]));
+      lines.push(row.join("\t"));
     }
     event.clipboardData.setData("text/plain", lines.join("\n"));
   }

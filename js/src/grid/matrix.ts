@@ -1,7 +1,7 @@
 /** What a grid shows, and the same as a heat map or a picture. */
 
 import { tint } from "../lib/colour";
-import { caption, html, svg } from "../lib/dom";
+import { caption, clamp, html, svg } from "../lib/dom";
 import { fitted } from "../lib/format";
 import type { Picture } from "../lib/saving";
 
@@ -22,6 +22,8 @@ export interface Matrix {
   editable: boolean;
   /** The row at which a line divides the blocks, or 0. */
   divider?: number;
+  /** If the xp block is left out, xx stands above pp. This says how the rows are ordered. */
+  folded?: "xxpp" | "xpxp";
   /** Entries to frame, and the words for that. */
   marked?: (i: number, j: number) => boolean;
   markedAs?: string;
@@ -43,18 +45,65 @@ export function cellText(matrix: Matrix, i: number, j: number, width: number): s
     : fitted(value, matrix.scale, width);
 }
 
+/** Where the entries of a matrix stand on the page. */
+export class Arrangement {
+  readonly columns: number;
+
+  constructor(
+    readonly size: number,
+    private readonly folded?: Matrix["folded"],
+  ) {
+    this.columns = folded ? size / 2 : size;
+  }
+
+  private slot(k: number): number {
+    return this.folded === "xpxp" ? (k % 2) * this.columns + (k >> 1) : k;
+  }
+
+  private index(slot: number): number {
+    return this.folded === "xpxp"
+      ? 2 * (slot % this.columns) + Math.floor(slot / this.columns)
+      : slot;
+  }
+
+  /** The row and the column of an entry on the page. */
+  shown([i, j]: Position): Position {
+    return [this.slot(i), this.slot(j) % this.columns];
+  }
+
+  /** The entry that is nearest to a row and a column of the page. */
+  entry([row, column]: Position): Position {
+    const down = clamp(row, 0, this.size - 1);
+    const across = down - (down % this.columns) + clamp(column, 0, this.columns - 1);
+    return [this.index(down), this.index(across)];
+  }
+
+  /** The first and the last entry of a range, and the step between them. Past one block, all. */
+  range([a, b]: Position, [c, d]: Position): [Position, Position, number] {
+    const block = (k: number): number => Math.floor(this.slot(k) / this.columns);
+    if (block(a) !== block(c)) return [[0, 0], [this.size - 1, this.size - 1], 1];
+    const step = this.folded === "xpxp" ? 2 : 1;
+    return [[Math.min(a, c), Math.min(b, d)], [Math.max(a, c), Math.max(b, d)], step];
+  }
+}
+
 /** One pixel for each entry. Marked entries are drawn at full strength. */
-export function heatMap(matrix: Matrix, canvas = html("canvas")): HTMLCanvasElement {
-  const size = matrix.rows.length;
-  const image = new ImageData(size, size);
-  matrix.values.forEach((value, k) => {
-    const faint = matrix.marked && !matrix.marked(Math.floor(k / size), k % size);
+export function heatMap(
+  matrix: Matrix,
+  arrangement = new Arrangement(matrix.rows.length),
+  canvas = html("canvas"),
+): HTMLCanvasElement {
+  const { size, columns } = arrangement;
+  const image = new ImageData(columns, size);
+  for (let k = 0; k < size * columns; k++) {
+    const [i, j] = arrangement.entry([Math.floor(k / columns), k % columns]);
+    const [value, faint] = [matrix.values[i * size + j], matrix.marked && !matrix.marked(i, j)];
     const [r, g, b, alpha] = Number.isNaN(value)
       ? [128, 128, 128, 0.1]
       : tint(value, matrix.scale, faint ? 0.55 : 1);
     image.data.set([r, g, b, 255 * alpha], 4 * k);
-  });
-  canvas.width = canvas.height = size;
+  }
+  [canvas.width, canvas.height] = [columns, size];
   canvas.getContext("2d")?.putImageData(image, 0, 0);
   return canvas;
 }

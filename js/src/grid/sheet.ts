@@ -1,11 +1,20 @@
 /** Draws a matrix: as cells with numbers where they fit, and else as a heat map. */
 
-import { type Child, clamp, div, html, place, setAttributes, uniqueId, update } from "../lib/dom";
+import {
+  type Child,
+  div,
+  html,
+  onScreen,
+  place,
+  setAttributes,
+  uniqueId,
+  update,
+} from "../lib/dom";
 import { Viewport } from "../lib/viewport";
-import { cellText, cellTint, heatMap, type Matrix, type Position } from "./matrix";
+import { Arrangement, cellText, cellTint, heatMap, type Matrix, type Position } from "./matrix";
 
 const [LEFT, TOP] = [34, 22];
-const [NARROWEST, WIDEST, TALLEST] = [29, 78, 600];
+const [NARROWEST, WIDEST, ROOMY, LOWEST, TALLEST] = [29, 78, 120, 15, 600];
 
 function rowName(name: string): Child[] {
   const [, letter, mode] = /^([xp])(\d+)$/.exec(name) ?? [];
@@ -17,6 +26,7 @@ export class Sheet {
   /** The cell with the cursor, and the other corner of the selection. */
   active: Position = [0, 0];
   corner: Position = [0, 0];
+  arrangement = new Arrangement(0);
   readonly viewport: Viewport;
   readonly element: HTMLElement;
   private readonly id = uniqueId();
@@ -59,7 +69,7 @@ export class Sheet {
   }
 
   private get fontSize(): number {
-    return this.w < 44 ? 10 : this.w < 62 ? 11.5 : 13;
+    return this.w < 44 ? 10 : this.w < 62 || this.h < 19 ? 11.5 : this.h < 30 ? 13 : 16;
   }
 
   private get padding(): number {
@@ -70,17 +80,14 @@ export class Sheet {
     return this.matrix.values[i * this.size + j];
   }
 
-  /** The first and the last cell of the selection. */
-  get selection(): [Position, Position] {
-    const [[a, b], [c, d]] = [this.active, this.corner];
-    return [
-      [Math.min(a, c), Math.min(b, d)],
-      [Math.max(a, c), Math.max(b, d)],
-    ];
+  /** The first and the last cell of the selection, and the step between its cells. */
+  get selection(): [Position, Position, number] {
+    return this.arrangement.range(this.active, this.corner);
   }
 
   show(matrix: Matrix): void {
     this.matrix = matrix;
+    this.arrangement = new Arrangement(this.size, matrix.folded);
     [this.active, this.corner] = [this.inside(this.active), this.inside(this.corner)];
     setAttributes(this.viewport.element, {
       role: "grid",
@@ -93,17 +100,21 @@ export class Sheet {
     this.layout();
   }
 
-  inside([i, j]: Position): Position {
-    return [clamp(i, 0, this.size - 1), clamp(j, 0, this.size - 1)];
+  private inside(entry: Position): Position {
+    return this.arrangement.entry(this.arrangement.shown(entry));
   }
 
-  box([i, j]: Position): [number, number, number, number] {
-    return [LEFT + j * this.w, TOP + i * this.h, this.w, this.h];
+  box(entry: Position): [number, number, number, number] {
+    const [row, column] = this.arrangement.shown(entry);
+    return [LEFT + column * this.w, TOP + row * this.h, this.w, this.h];
   }
 
   at(event: MouseEvent): Position {
     const [x, y] = this.viewport.point(event);
-    return this.inside([Math.floor((y - TOP) / this.h), Math.floor((x - LEFT) / this.w)]);
+    return this.arrangement.entry([
+      Math.floor((y - TOP) / this.h),
+      Math.floor((x - LEFT) / this.w),
+    ]);
   }
 
   select(active: Position, corner = active): void {
@@ -115,38 +126,57 @@ export class Sheet {
   private layout(): void {
     const { viewport, size } = this;
     if (!size) return;
-    let fit = Math.min(WIDEST, (viewport.width - LEFT) / size);
-    fit = fit < NARROWEST ? Math.min(fit, this.heatSize / size) : Math.floor(fit);
+    const { columns } = this.arrangement;
+    const across = Math.min(
+      onScreen(this.element) ? ROOMY : WIDEST,
+      (viewport.width - LEFT) / columns,
+    );
+    const heat = across < NARROWEST;
+    const tallest = viewport.height(heat ? this.heatSize + TOP + 1 : TALLEST);
+    const down = (tallest - TOP - 1) / size;
+    // A heat map is square, also when it is folded.
+    const fit = heat ? Math.min(across, (down * size) / columns) : Math.floor(across);
     viewport.limit((WIDEST - 12) / fit);
     this.w = fit * viewport.zoom;
-    this.h = Math.min(this.w, this.w < 44 ? 22 : 28);
-    const [width, height] = [size * this.w, size * this.h];
-    const tallest = fit < NARROWEST ? this.heatSize + TOP + 1 : TALLEST;
+    const usual = Math.min(this.w, this.w < 44 ? 22 : this.w < 92 ? 28 : 42);
+    this.h = Math.min(usual, Math.max(LOWEST, Math.floor(down * viewport.zoom)));
+    if (this.w < NARROWEST) this.h = (this.w * columns) / size;
+    const [width, height] = [columns * this.w, size * this.h];
     viewport.resize(LEFT + width, TOP + height, tallest);
     place(this.canvas, LEFT, TOP, width, height);
     this.canvas.hidden = this.w >= NARROWEST;
     if (!this.canvas.hidden && this.painted !== this.matrix) {
       this.painted = this.matrix;
-      heatMap(this.matrix, this.canvas);
+      heatMap(this.matrix, this.arrangement, this.canvas);
     }
-    const divider = this.matrix.divider ?? 0;
-    place(this.lines[0], LEFT + divider * this.w - 1, TOP, 1, divider && height);
-    place(this.lines[1], LEFT, TOP + divider * this.h - 1, divider && width, 1);
+    const divider = columns < size ? columns : (this.matrix.divider ?? 0);
+    place(this.lines[0], LEFT + divider * this.w - 1, TOP, 1, divider % columns && height);
+    place(
+      this.lines[1],
+      LEFT,
+      TOP + divider * this.h - 1,
+      divider && width,
+      columns < size ? 2 : 1,
+    );
     this.cells.style.fontSize = `${this.fontSize}px`;
     this.draw();
   }
 
   /** Only the cells in view exist, and always the active one. */
   private draw(): void {
-    const { element } = this.viewport;
-    const span = (start: number, length: number, step: number): number[] => {
+    const [{ element }, { arrangement }] = [this.viewport, this];
+    const span = (start: number, length: number, step: number, all: number): number[] => {
       const first = Math.floor(start / step);
-      const count = Math.min(this.size - first, Math.ceil(length / step) + 1);
+      const count = Math.min(all - first, Math.ceil(length / step) + 1);
       return Array.from({ length: count }, (_, k) => first + k);
     };
-    const rows = span(element.scrollTop, TALLEST, this.h);
-    const columns = span(element.scrollLeft, this.viewport.width, this.w);
-    const shown = new Map(this.w >= NARROWEST ? rows.map((i) => [i, [...columns]]) : []);
+    const rows = span(element.scrollTop, this.viewport.height(TALLEST), this.h, this.size);
+    const columns = span(element.scrollLeft, this.viewport.width, this.w, arrangement.columns);
+    const shown = new Map<number, number[]>();
+    for (const row of this.w >= NARROWEST ? rows : []) {
+      const entries = columns.map((column) => arrangement.entry([row, column])[1]);
+      shown.set(arrangement.entry([row, 0])[0], entries);
+    }
     const flagged = [...(this.matrix.flags?.keys() ?? [])].map((key) => key.split(",").map(Number));
     for (const [i, j] of [this.active, ...flagged]) {
       if (!shown.get(i)?.includes(j)) shown.set(i, [...(shown.get(i) ?? []), j]);
@@ -154,14 +184,18 @@ export class Sheet {
     const row = ([i, js]: [number, number[]]): HTMLElement =>
       html("div", { role: "row", "aria-rowindex": i + 1 }, ...js.map((j) => this.cell(i, j)));
     update(this.cells, ...[...shown].map(row));
+    const down = (row: number): string => this.matrix.rows[arrangement.entry([row, 0])[0]];
+    // A folded column holds a mode's x above and its p below.
+    const across = (column: number): string =>
+      this.matrix.folded ? String(column + 1) : down(column);
     update(
       this.across,
-      ...this.names(columns, this.w, NARROWEST, (at, w) => [LEFT + at, 0, w, TOP]),
+      ...this.names(columns, across, this.w, NARROWEST, (at, w) => [LEFT + at, 0, w, TOP]),
     );
-    update(this.down, ...this.names(rows, this.h, 16, (at, h) => [0, at, LEFT - 5, h]));
+    update(this.down, ...this.names(rows, down, this.h, LOWEST, (at, h) => [0, at, LEFT - 5, h]));
     const [first, last] = this.selection;
-    const [x, y] = this.box(first);
-    place(this.range, x, y, (last[1] - first[1] + 1) * this.w, (last[0] - first[0] + 1) * this.h);
+    const [[x, y], [right, bottom]] = [this.box(first), this.box(last)];
+    place(this.range, x, y, right - x + this.w, bottom - y + this.h);
     this.range.hidden = String(first) === String(last);
     place(this.cursor, ...this.box(this.active));
     element.setAttribute("aria-activedescendant", `${this.id}-${this.active.join("-")}`);
@@ -169,6 +203,7 @@ export class Sheet {
 
   private names(
     indices: number[],
+    text: (index: number) => string,
     step: number,
     least: number,
     box: (at: number, length: number) => [number, number, number, number],
@@ -178,7 +213,7 @@ export class Sheet {
     return indices
       .filter((k) => k % every === 0)
       .map((k) => {
-        const name = html("span", {}, html("span", {}, ...rowName(this.matrix.rows[k])));
+        const name = html("span", {}, html("span", {}, ...rowName(text(k))));
         place(name, ...box(Math.max(0, (k + 0.5) * step - length / 2), length));
         return name;
       });
@@ -188,7 +223,9 @@ export class Sheet {
     const { matrix } = this;
     const [value, flag] = [this.value([i, j]), matrix.flags?.get(`${i},${j}`)];
     const [absent, marked] = [Number.isNaN(value), matrix.marked?.(i, j)];
-    const [first, last] = this.selection;
+    const [first, last, step] = this.selection;
+    const within = (k: number, axis: number): boolean =>
+      first[axis] <= k && k <= last[axis] && (k - first[axis]) % step === 0;
     // In Arial a digit is 0.556 em wide, and the minus sign and the point together 0.862 em.
     const width = 2 + Math.floor(((this.w - this.padding - 1) / this.fontSize - 0.862) / 0.556);
     const text = flag?.text ?? cellText(matrix, i, j, width);
@@ -201,7 +238,7 @@ export class Sheet {
       "data-cell": `${i},${j}`,
       "aria-colindex": j + 1,
       "aria-label": `${matrix.rows[i]}, ${matrix.rows[j]}: ${spoken}${marked ? `, ${matrix.markedAs}` : ""}`,
-      "aria-selected": first[0] <= i && i <= last[0] && first[1] <= j && j <= last[1],
+      "aria-selected": within(i, 0) && within(j, 1),
       "aria-invalid": flag ? true : undefined,
     });
     place(cell, ...this.box([i, j]));

@@ -2,10 +2,22 @@
 
 import type { Scale } from "../lib/colour";
 import type { Cuts } from "../lib/cuts";
-import { type Child, clamp, div, fill, html, setAttributes, svg, uniqueId } from "../lib/dom";
+import {
+  type Child,
+  clamp,
+  div,
+  fill,
+  html,
+  onScreen,
+  setAttributes,
+  svg,
+  uniqueId,
+} from "../lib/dom";
 import { Viewport } from "../lib/viewport";
 import { Layout } from "./layout";
-import { FEW, Scene } from "./scene";
+import { FEW, LEFT_OUT, Scene } from "./scene";
+
+const HEIGHT = 506;
 
 export interface Content {
   cuts: Cuts;
@@ -31,6 +43,7 @@ export class Diagram {
   selected = -1;
   weakest = -1;
   private content?: Content;
+  private chosen?: Uint8Array;
   private hovered = -1;
   private readonly id = uniqueId();
   private readonly canvas = html("canvas", { "aria-hidden": true });
@@ -85,6 +98,13 @@ export class Diagram {
     this.viewport.reveal(x - reach, y - reach, 2 * reach, 2 * reach);
   }
 
+  /** Fade all cuts but these; without any, none. */
+  emphasise(chosen?: Uint8Array): void {
+    if (!chosen && !this.chosen) return;
+    this.chosen = chosen;
+    this.paint();
+  }
+
   private at(event: MouseEvent): number {
     const [[x, y], { zoom }] = [this.viewport.point(event), this.viewport];
     return this.scene?.layout.at(x / zoom, y / zoom) ?? -1;
@@ -114,13 +134,14 @@ export class Diagram {
     const { content, viewport } = this;
     if (!content) return;
     const { cuts, values, standing, scale, places } = content;
-    const same = this.scene?.cuts === cuts && this.scene.layout.width === viewport.width;
-    const layout = same && this.scene ? this.scene.layout : new Layout(cuts, viewport.width);
+    const [old, { width }, tallest] = [this.scene?.layout, viewport, viewport.height(HEIGHT)];
+    const same = old && this.scene?.cuts === cuts && old.width === width && old.tallest === tallest;
+    const layout = same ? old : new Layout(cuts, width, tallest, onScreen(this.element));
     viewport.limit(72 / layout.pitch);
     const scene = new Scene(cuts, layout, viewport.zoom, values, standing, scale, places);
     this.scene = scene;
     const size = { width: layout.width * scene.zoom, height: layout.height * scene.zoom };
-    viewport.resize(size.width, size.height, Math.ceil(layout.height) + 1);
+    viewport.resize(size.width, size.height, viewport.height(Math.ceil(layout.height) + 1));
     for (const layer of [this.nodes, this.overlay]) setAttributes(layer, size);
     const option = (_: unknown, cut: number): SVGElement => this.option(scene.node(cut), cut);
     fill(
@@ -144,16 +165,24 @@ export class Diagram {
   }
 
   private paint(): void {
-    const { canvas, scene } = this;
+    const { canvas, scene, chosen } = this;
     canvas.hidden = !scene || scene.cuts.count <= FEW;
+    this.nodes.querySelectorAll("[data-cut]").forEach((node, cut) => {
+      setAttributes(node, { opacity: chosen && !chosen[cut] ? LEFT_OUT : undefined });
+    });
     const context = canvas.hidden ? null : canvas.getContext("2d");
     if (!scene || !context) return;
     const { scrollLeft, scrollTop } = this.viewport.element;
-    const [{ width, height }, ratio] = [scene.layout, window.devicePixelRatio];
+    const { width } = scene.layout;
+    const height = Math.min(
+      scene.layout.height * scene.zoom,
+      this.viewport.height(scene.layout.height),
+    );
+    const ratio = window.devicePixelRatio * (canvas.currentCSSZoom ?? 1);
     [canvas.width, canvas.height] = [width * ratio, height * ratio];
     Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
     context.setTransform(ratio, 0, 0, ratio, -scrollLeft * ratio, -scrollTop * ratio);
-    scene.paint(context, scrollLeft, scrollTop, width, height);
+    scene.paint(context, scrollLeft, scrollTop, width, height, chosen);
   }
 
   private mark(): void {

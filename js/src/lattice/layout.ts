@@ -4,7 +4,6 @@ import type { Cuts } from "../lib/cuts";
 import { clamp } from "../lib/dom";
 
 export const MARGIN = 46;
-const HEIGHT = 470;
 
 export interface Line {
   first: number;
@@ -33,26 +32,31 @@ export class Layout {
   constructor(
     cuts: Cuts,
     readonly width: number,
+    readonly tallest: number,
+    /** Whether the rows move apart to use that height. */
+    spread: boolean,
   ) {
     const { bands, lines } = this;
     for (let k = 0; k < cuts.count; k++) {
-      const [size, last] = [cuts.side(k).length, bands.at(-1)];
+      const [size, last] = [cuts.sizes[k], bands.at(-1)];
       if (last?.size === size) last.count++;
       else bands.push({ size, first: k, count: 1, top: 0, bottom: 0 });
     }
     const room = width - MARGIN - 10;
     const gap = (pitch: number): number =>
-      bands.length > 12 ? pitch / 4 : clamp(1.2 * pitch, 14, 52);
+      bands.length > 12 ? pitch / 4 : clamp(1.2 * pitch, 14, spread ? 24 : 52);
     const wraps = (band: Band, pitch: number): number =>
       Math.ceil(band.count / Math.max(1, Math.floor(room / pitch)));
     const height = (pitch: number): number =>
       bands.reduce((sum, band) => sum + wraps(band, pitch) * pitch + gap(pitch), -gap(pitch));
     const unwrapped = room / Math.max(1, ...bands.map((band) => band.count));
     let pitch = unwrapped >= 28 ? Math.min(92, unwrapped) : 28;
-    while (pitch > 1.5 && height(pitch) > HEIGHT) pitch *= 0.97;
+    while (pitch > 1 && height(pitch) > tallest - 36) pitch *= 0.97;
     this.pitch = pitch;
+    const spare = spread ? Math.max(0, tallest - 36 - height(pitch)) : 0;
+    const wider = Math.min(80, spare / Math.max(1, bands.length - 1));
     this.lineOf = new Uint32Array(cuts.count);
-    let y = cuts.n === 3 ? 22 : 12;
+    let y = (cuts.n === 3 ? 22 : 14) + (spare - wider * (bands.length - 1)) / 2;
     for (const band of bands) {
       const count = wraps(band, pitch);
       const each = Math.ceil(band.count / count);
@@ -70,9 +74,9 @@ export class Layout {
         y += pitch;
       }
       band.bottom = y;
-      y += gap(pitch);
+      y += gap(pitch) + wider;
     }
-    this.height = Math.max(y - gap(pitch), 0) + 12;
+    this.height = Math.max(y - gap(pitch) - wider, 0) + 12;
   }
 
   position(cut: number): [number, number] {

@@ -5,10 +5,10 @@ import { caption, svg } from "../lib/dom";
 import { significant } from "../lib/format";
 import { key } from "../lib/marks";
 
-export const LEGEND = { width: 380, height: 42 };
+export const LEGEND = { width: 392, height: 42 };
 
 export function legend(scale: Scale, name: string, names: string[], marker: string): SVGElement {
-  const [start, end] = [44 + 5.5 * name.length, 252];
+  const [start, end] = [46 + 5.9 * name.length, 252];
   const width = (end - start) / 16;
   const steps = Array.from({ length: 16 }, (_, k) => {
     const { fill } = RAMP[4 * k + 2];

@@ -9,6 +9,8 @@ import { type Layout, MARGIN } from "./layout";
 
 /** Up to this many cuts are SVG elements, with all their edges. */
 export const FEW = 600;
+/** The opacity of a cut that the table's filters leave out. */
+export const LEFT_OUT = 0.12;
 
 export class Scene {
   readonly radius: number;
@@ -74,7 +76,7 @@ export class Scene {
   private captions(cut: number): string[] {
     if (!this.text) return [];
     const label = this.cuts.short(cut);
-    const room = (this.layout.pitch * this.zoom) / 6.2;
+    const room = (this.layout.pitch * this.zoom) / (6.4 + this.text);
     const name = label.length <= room ? label : label.split("|")[0];
     const shown = name.length <= room ? name : `${name.slice(0, room - 1)}…`;
     return [shown, fixed(this.values[cut], this.places)].slice(0, this.text);
@@ -154,6 +156,7 @@ export class Scene {
     top: number,
     width: number,
     height: number,
+    chosen?: Uint8Array,
   ): void {
     const { layout, zoom, radius } = this;
     const reach = layout.pitch * zoom;
@@ -164,11 +167,16 @@ export class Scene {
       for (let cut = line.first; cut < line.first + line.count; cut++) {
         const [x, y] = this.centre(cut);
         if (x < left - reach || x > left + width + reach) continue;
+        const strength = chosen && !chosen[cut] ? LEFT_OUT : 1;
         if (radius < 3) {
           // Too small for a ring to show: a cut that is not shown is a dot with a gap around it.
           const standing = this.standing[cut];
-          const half = reach / (standing === NOT_SHOWN ? 5 : 2);
-          context.globalAlpha = standing === SHOWN || standing === NOT_SHOWN ? 1 : 0.3;
+          const half = Math.max(
+            reach / (standing === NOT_SHOWN ? 5 : 2),
+            chosen?.[cut] ? (standing === NOT_SHOWN ? 0.6 : 1.2) : 0,
+          );
+          context.globalAlpha =
+            strength * (standing === SHOWN || standing === NOT_SHOWN ? 1 : 0.45);
           context.fillStyle = this.scale.paint(this.values[cut]).fill;
           context.fillRect(x - half, y - half, 2 * half, 2 * half);
           continue;
@@ -181,12 +189,12 @@ export class Scene {
             fillStyle,
             strokeStyle: stroke,
             lineWidth,
-            globalAlpha: opacity,
+            globalAlpha: strength * opacity,
           });
           if (stroke) context.stroke(new Path2D(d));
           else context.fill(new Path2D(d));
         }
-        Object.assign(context, { fillStyle: ink, globalAlpha: 1 });
+        Object.assign(context, { fillStyle: ink, globalAlpha: strength });
         for (const [k, text] of this.captions(cut).entries())
           context.fillText(text, x, y + radius + 15 + 14 * k);
       }

@@ -2,8 +2,9 @@
 
 type Rgb = [number, number, number];
 
-const BLUE: Rgb = [44, 123, 206];
-const ORANGE: Rgb = [226, 120, 36];
+export const [BLUE, ORANGE, GREY, PINK] = ["#2c7bce", "#e27824", "#8a8f98", "#d6336c"];
+const POSITIVE: Rgb = [44, 123, 206];
+const NEGATIVE: Rgb = [226, 120, 36];
 /** From amber to blue it grows steadily darker, so its order survives colour blindness and grey print. */
 const STOPS: Rgb[] = [
   [234, 176, 62],
@@ -14,7 +15,7 @@ const STOPS: Rgb[] = [
 /** A translucent tint, so that it suits a light and a dark background alike. */
 export function tint(value: number, scale: number, strength: number): [...Rgb, number] {
   const share = Math.min(1, Math.abs(value) / scale) ** 0.6;
-  return [...(value < 0 ? ORANGE : BLUE), strength * (share || 0)];
+  return [...(value < 0 ? NEGATIVE : POSITIVE), strength * (share || 0)];
 }
 
 export interface Paint {

@@ -12,6 +12,8 @@ export interface CutData {
 export class Cuts {
   readonly n: number;
   readonly count: number;
+  /** How many modes are on the first, smaller side of each cut. */
+  readonly sizes: Uint16Array;
   private readonly names: string[];
   private readonly stride: number;
   private readonly bits: Uint8Array;
@@ -23,11 +25,24 @@ export class Cuts {
     this.bits = bytes(data.sides);
     this.stride = Math.ceil(this.n / 8);
     this.count = this.bits.length / this.stride;
-    for (let k = 0; k < this.count; k++)
+    this.sizes = new Uint16Array(this.count);
+    for (let k = 0; k < this.count; k++) {
+      this.sizes[k] = this.side(k).length;
       this.places.set(
         this.key((m) => this.has(k, m)),
         k,
       );
+    }
+  }
+
+  /** These cuts if they are what the data list, and else those. An edit changes only figures. */
+  static of(data: CutData, known?: Cuts): Cuts {
+    const bits = bytes(data.sides);
+    const same =
+      known?.bits.length === bits.length &&
+      JSON.stringify(known.names) === JSON.stringify(data.labels) &&
+      bits.every((byte, k) => byte === known.bits[k]);
+    return same ? known : new Cuts(data);
   }
 
   has(cut: number, mode: number): boolean {

@@ -83,15 +83,44 @@ export function clamp(value: number, least: number, most: number): number {
   return Math.max(least, Math.min(most, value));
 }
 
-/** Call back when an element's width changes, outside the observer so that it may resize. */
-export function onWidth(element: Element, signal: AbortSignal, callback: () => void): void {
-  let width = -1;
+/** Whether an element is part of a screen of fixed height, and so must fit the height it is given. */
+export function onScreen(element: Element): boolean {
+  return Boolean(element.closest(".cv-screen"));
+}
+
+/** Call back when an element's room changes, outside the observer so that it may resize. */
+export function onRoom(element: Element, signal: AbortSignal, callback: () => void): void {
+  let known = "";
+  // A change of theme hides the page for a moment, so the room is read only when it is used.
+  const check = (): void => {
+    const room = `${element.clientWidth} ${onScreen(element) && element.clientHeight}`;
+    if (!element.clientWidth || room === known) return;
+    known = room;
+    callback();
+  };
   const observer = new ResizeObserver(() => {
-    if (element.clientWidth && element.clientWidth !== width) {
-      width = element.clientWidth;
-      requestAnimationFrame(callback);
-    }
+    if (!element.clientWidth) known = "";
+    requestAnimationFrame(check);
   });
   observer.observe(element);
   signal.addEventListener("abort", () => observer.disconnect());
+}
+
+/** Where the pointer is in an element, in its own pixels. Those differ in full screen. */
+export function pointIn(element: Element, event: MouseEvent): [number, number] {
+  const [box, zoom] = [element.getBoundingClientRect(), element.currentCSSZoom ?? 1];
+  return [(event.clientX - box.left) / zoom, (event.clientY - box.top) / zoom];
+}
+
+/** Run `callback` at the next frame, once however often it is asked for. */
+export function framed(callback: () => void): () => void {
+  let due = false;
+  return () => {
+    if (due) return;
+    due = true;
+    requestAnimationFrame(() => {
+      due = false;
+      callback();
+    });
+  };
 }

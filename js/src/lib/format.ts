@@ -43,3 +43,13 @@ export function largestSize(values: Iterable<number>): number {
   const [least, most] = extent(values);
   return Math.max(-least, most, 1e-300);
 }
+
+/** About `count` round values from `least` to `most`. */
+export function ticks(least: number, most: number, count: number): number[] {
+  const rough = (most - least) / count || 1;
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = power * ([1, 2, 5].find((k) => k * power >= rough) ?? 10);
+  const first = Math.ceil(least / step - 1e-9);
+  const length = Math.floor(most / step + 1e-9) - first + 1;
+  return Array.from({ length }, (_, k) => Number(((first + k) * step).toPrecision(12)));
+}

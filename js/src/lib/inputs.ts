@@ -64,6 +64,7 @@ export function tabs(
 
 export function thresholdField(host: Host<{ threshold: number }>): HTMLElement {
   const input = html("input", { type: "number", min: 0, step: 0.5, "aria-label": "Threshold" });
+  input.title = "The significance, in σ, that a claim must exceed";
   const show = (): void => {
     input.value = String(host.get("threshold"));
   };
@@ -78,6 +79,11 @@ export function thresholdField(host: Host<{ threshold: number }>): HTMLElement {
 export function heading(title: string, ...rest: Child[]): HTMLElement {
   const outdated = html("span", { class: "cv-outdated" }, "outdated");
   return div("cv-heading", html("strong", {}, title), ...rest, outdated);
+}
+
+/** The convention, for a view that does not stand under a verdict that states it. */
+export function conventionNote(convention: string): HTMLElement {
+  return html("span", { class: "cv-convention" }, ` Convention: ${convention}.`);
 }
 
 export function status(className = "cv-readout"): HTMLElement {
@@ -104,6 +110,7 @@ export function progressBar(host: Host<Busy>): HTMLElement {
     text.textContent = total
       ? `${label}: ${done.toLocaleString("en")} of ${total.toLocaleString("en")}`
       : label;
+    element.title = text.textContent;
   });
   return element;
 }

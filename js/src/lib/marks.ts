@@ -58,7 +58,7 @@ export function key(names: string[], left: number, y: number): SVGElement[] {
     .filter((standing) => names[standing])
     .flatMap((standing) => {
       const at = x;
-      x += 26 + 5.7 * names[standing].length;
+      x += 26 + 6 * names[standing].length;
       return [
         svg("path", { ...mark(standing, at + 5, y - 4, 5, "#7a8496") }),
         caption(at + 14, y, names[standing], { "text-anchor": "start" }),

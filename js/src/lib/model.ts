@@ -14,6 +14,7 @@ export interface Model {
 }
 
 export interface Shared {
+  _data?: unknown;
   _stale: boolean;
   _error: string;
   /** False in a report, which has no kernel. */
@@ -31,7 +32,18 @@ export class Host<State> {
   readonly signal = this.ending.signal;
   readonly root = div("cv");
 
-  constructor(private readonly model: Model) {}
+  /** While the view is out of sight: the drawing that it has put off. */
+  private waiting?: Set<() => void>;
+
+  constructor(private readonly model: Model) {
+    const observer = new ResizeObserver(([{ contentRect }]) => {
+      const due = this.waiting;
+      this.waiting = contentRect.width ? undefined : (due ?? new Set());
+      if (contentRect.width) for (const callback of due ?? []) requestAnimationFrame(callback);
+    });
+    observer.observe(this.root);
+    this.signal.addEventListener("abort", () => observer.disconnect());
+  }
 
   get<K extends keyof (State & Shared) & string>(name: K): (State & Shared)[K] {
     return this.model.get(name) as (State & Shared)[K];
@@ -59,7 +71,8 @@ export class Host<State> {
       due = true;
       queueMicrotask(() => {
         due = false;
-        callback();
+        if (this.waiting) this.waiting.add(callback);
+        else callback();
       });
     };
     for (const name of names) this.listen(`change:${name}`, soon);
@@ -107,13 +120,16 @@ export function widget<State>(
         if (!told) return;
         const line = div(
           "cv-note",
-          html("b", {}, ...typeset(told.headline)),
-          `. Data: ${told.source}.`,
+          told.headline && html("b", {}, ...typeset(`${told.headline}. `)),
+          `Data: ${told.source}.`,
         );
         fill(banner, line, ...told.warnings.map(warning));
       });
       host.watch(["_error"], () => fill(error, ...typeset(host.get("_error"))));
-      host.watch(["_stale"], () => root.classList.toggle("cv-stale", host.get("_stale")));
+      // Nothing is outdated before there is a first result.
+      host.watch(["_stale", "_data"], () =>
+        root.classList.toggle("cv-stale", host.get("_stale") && host.get("_data") !== null),
+      );
       return () => host.end();
     },
   };

@@ -10,6 +10,13 @@ export interface Picture {
   parts: SVGElement[];
 }
 
+/** One picture under the other. */
+export function stacked(top: Picture, bottom: Picture): Picture {
+  const moved = svg("g", { transform: `translate(0 ${top.height})` }, ...bottom.parts);
+  const [width, height] = [Math.max(top.width, bottom.width), top.height + bottom.height];
+  return { width, height, parts: [...top.parts, moved] };
+}
+
 export function download(name: string, blob: Blob): void {
   const url = URL.createObjectURL(blob);
   html("a", { href: url, download: name }).click();

@@ -1,6 +1,6 @@
 /** A scrolling area that zooms: by buttons, by Ctrl and the wheel, and by the keys it is given. */
 
-import { clamp, div, onWidth } from "./dom";
+import { clamp, div, onRoom, onScreen, pointIn } from "./dom";
 import { button } from "./inputs";
 
 export class Viewport {
@@ -33,12 +33,18 @@ export class Viewport {
       },
       { passive: false },
     );
-    queueMicrotask(() => onWidth(element.parentElement ?? element, signal, layout));
+    queueMicrotask(() => onRoom(element.parentElement ?? element, signal, layout));
   }
 
   /** The room there is, which does not change when a scroll bar appears. */
   get width(): number {
     return (this.element.parentElement?.clientWidth || 640) - 1;
+  }
+
+  /** The height that it must fit, or `otherwise` where the page can grow. */
+  height(otherwise: number): number {
+    const frame = this.element.parentElement;
+    return (frame && onScreen(frame) && frame.clientHeight) || otherwise;
   }
 
   limit(most: number): void {
@@ -54,8 +60,7 @@ export class Viewport {
 
   /** Where the pointer is on the plane. */
   point(event: MouseEvent): [number, number] {
-    const box = this.plane.getBoundingClientRect();
-    return [event.clientX - box.left, event.clientY - box.top];
+    return pointIn(this.plane, event);
   }
 
   /** Zoom so that a point of the plane stays where it is on the screen. */

@@ -22,6 +22,7 @@ export interface Form {
 const AS_STATED: [string, string] = ["", "as the file says"];
 const KINDS: [string, string][] = [
   ["matrix", "a covariance matrix"],
+  ["blocks", "separate xx and pp blocks"],
   ["iq", "a joint I/Q record"],
   ["xp", "separate x and p records"],
 ];
@@ -34,6 +35,7 @@ const VACUA: [string, string][] = [
   ["0.5", "½ (QuTiP)"],
   ["1", "1 (The Walrus, Strawberry Fields)"],
   ["2", "2 (Piquasso)"],
+  ["other", "another value"],
 ];
 const MARKS: [string, string][] = [
   [".", "point"],
@@ -44,7 +46,12 @@ const AXES: [string, string][] = [
   ["1", "a column each"],
 ];
 const DETECT: [string, string] = ["", "detect"];
-const MAIN: Record<string, string> = { matrix: "Matrix", iq: "I/Q record", xp: "x record" };
+const MAIN: Record<string, string> = {
+  matrix: "Matrix",
+  blocks: "xx block",
+  iq: "I/Q record",
+  xp: "x record",
+};
 
 /** `changed` hears of every field but the kind, the main file and the text. */
 export function form(changed: () => void, kindChanged: () => void): Form {
@@ -80,19 +87,22 @@ export function form(changed: () => void, kindChanged: () => void): Form {
   const main = field("Matrix", file);
   const text = html("textarea", { rows: 3, spellcheck: "false", "aria-label": "Matrix text" });
   text.placeholder = "…or paste a matrix: from a spreadsheet, NumPy, MATLAB, Mathematica or LaTeX";
+  const other = typed("vacuum_variance", "", "Other vacuum variance", "such as 0.125");
   const rows = [
     row(
       field("Load", kind),
       main,
-      typed("key", "Variable", "Variable", "if several"),
-      of("matrix", typed("index", "Index in a stack", "Index", "from 0")),
+      of("matrix iq xp", typed("key", "Variable", "Variable", "if several")),
+      of("matrix blocks", typed("index", "Index in a stack", "Index", "from 0")),
     ),
     of("matrix", div("", text)),
+    of("blocks", row(...another("pp", "pp block", "pp block file"))),
     of(
-      "matrix",
+      "matrix blocks",
       row(
-        typed("sigma", "Errors σ", "Error value", "0.01 or a name"),
+        typed("sigma", "Error bars", "Error value", "such as 0.01"),
         ...another("errors", "or a file", "Error file"),
+        of("blocks", div("cv-tools", ...another("pp_errors", "and for pp", "pp error file"))),
       ),
     ),
     of(
@@ -127,6 +137,7 @@ export function form(changed: () => void, kindChanged: () => void): Form {
     row(
       of("matrix iq", chosen("ordering", "Ordering", [AS_STATED, ...ORDERINGS])),
       chosen("vacuum", "Vacuum variance", [AS_STATED, ...VACUA]),
+      other,
       chosen("decimal", "Decimal mark", [DETECT, ...MARKS]),
     ),
     row(
@@ -137,9 +148,12 @@ export function form(changed: () => void, kindChanged: () => void): Form {
   ];
   function arrange(): void {
     for (const [element, kinds] of only) element.hidden = !kinds.includes(kind.value);
+    other.hidden = settings.vacuum.value !== "other";
+    settings.sigma.title = kind.value === "matrix" ? "One number, or the name of a variable" : "";
     main.children[0].textContent = MAIN[kind.value];
     file.setAttribute("aria-label", `${MAIN[kind.value]} file`);
   }
+  settings.vacuum.addEventListener("change", arrange);
   arrange();
   return { rows, kind, file, text, files, settings, arrange };
 }

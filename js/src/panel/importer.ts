@@ -15,17 +15,26 @@ export interface Importing {
 /** A Jupyter server drops the connection on a message of over 10 MiB. */
 const MOST_BYTES = 9 * 2 ** 20;
 
+function chosenFiles(inputs: Record<string, HTMLInputElement>): Map<string, File> {
+  const chosen = new Map<string, File>();
+  for (const [slot, input] of Object.entries(inputs)) {
+    if (input.files?.[0]) chosen.set(slot, input.files[0]);
+  }
+  return chosen;
+}
+
 export function importer(host: Host<Importing>): HTMLElement {
   const { rows, kind, file, text, files, settings, arrange } = form(read, () => {
-    arrange();
     [file.value, text.value] = ["", ""];
     // The fields of another kind are out of sight, and must not apply unseen.
     for (const input of inputs) input.value = "";
+    arrange();
     [used, cleared.hidden] = [false, true];
     stop();
     show(null);
   });
   const inputs = [...Object.values(files), ...Object.values(settings)];
+  const isMatrix = (): boolean => ["matrix", "blocks"].includes(kind.value);
   const outcome = status("cv-reading");
   const uploader = new Uploader(host);
   const [bar, sending] = [html("progress", { "aria-label": "Upload" }), html("span")];
@@ -38,6 +47,7 @@ export function importer(host: Host<Importing>): HTMLElement {
   let restore = (): void => {};
   const again = button("Use them again", "Apply the last data's settings to these", () => {
     restore();
+    arrange();
     cleared.hidden = true;
     read();
   });
@@ -58,10 +68,10 @@ export function importer(host: Host<Importing>): HTMLElement {
         }
       };
       for (const input of inputs) input.value = "";
-      clearing.textContent =
-        kind.value === "matrix"
-          ? "This is a new matrix, so the error bars and the settings of the last one were cleared. "
-          : "This is a new record, so the other files and the settings of the last one were cleared. ";
+      arrange();
+      clearing.textContent = isMatrix()
+        ? "This is a new matrix, so the error bars and the settings of the last one were cleared. "
+        : "This is a new record, so the other files and the settings of the last one were cleared. ";
       cleared.hidden = false;
     }
     used = false;
@@ -89,7 +99,7 @@ export function importer(host: Host<Importing>): HTMLElement {
 
   async function read(): Promise<void> {
     try {
-      await (kind.value === "matrix" ? readMatrix() : readRecords());
+      await (isMatrix() ? readMatrix() : readRecords());
     } catch (error) {
       stop();
       const ours = error instanceof Error && !(error instanceof DOMException);
@@ -100,22 +110,21 @@ export function importer(host: Host<Importing>): HTMLElement {
   async function readMatrix(): Promise<void> {
     const matrix = file.files?.[0] ?? (text.value.trim() && new File([text.value], "pasted text"));
     if (!matrix) return;
-    const sent = [matrix, ...(files.errors.files ?? [])];
+    const chosen = new Map([["matrix", matrix], ...chosenFiles(files)]);
+    const sent = [...chosen.values()];
     if (sent.reduce((sum, { size }) => sum + size, 0) > MOST_BYTES) {
       return refuse(
         "An upload is limited to 9 MiB for a matrix. Read this file with cv.load, or choose " +
           "a record above if it holds samples.",
       );
     }
-    const request = { names: sent.map(({ name }) => name), options: options() };
+    const names = Object.fromEntries([...chosen].map(([slot, { name }]) => [slot, name]));
+    const request = { names, options: options() };
     host.send("read", request, await Promise.all(sent.map((item) => item.arrayBuffer())));
   }
 
   async function readRecords(): Promise<void> {
-    const chosen = new Map<string, File>();
-    for (const [slot, input] of Object.entries({ record: file, ...files })) {
-      if (input.files?.[0]) chosen.set(slot, input.files[0]);
-    }
+    const chosen = chosenFiles({ record: file, ...files });
     if (!chosen.has("record")) return stop();
     // A long record may be replaced before it has been read, and its settings go all the same.
     used = true;
@@ -158,5 +167,5 @@ export function importer(host: Host<Importing>): HTMLElement {
     if (reading?.lost) uploader.forget();
     show(reading);
   });
-  return div("cv-drawer", ...rows, cleared, progress, outcome);
+  return div("cv-drawer cv-importer", ...rows, cleared, progress, outcome);
 }

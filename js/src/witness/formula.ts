@@ -40,7 +40,7 @@ export function formula({ B, G, sigma }: Figures, score: number): Child[] {
       result,
     ];
   }
-  const general = fraction([symbol("B"), " − ", symbol("G")], symbol("σ(Z)"));
+  const general = fraction([symbol("B"), " − ", symbol("G")], symbol("δG"));
   return [
     symbol("s₀"),
     " = ",

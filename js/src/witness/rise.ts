@@ -4,7 +4,7 @@ import { caption, div, fill, html, svg } from "../lib/dom";
 import { symbol } from "../lib/symbols";
 import { type Figures, precise } from "./formula";
 
-const [WIDTH, HEIGHT, PAD] = [236, 58, 8];
+const [WIDTH, HEIGHT, PAD] = [130, 40, 8];
 
 export class Rise {
   readonly slider = html("input", { type: "range", min: 0, max: 1, step: 0.05 });

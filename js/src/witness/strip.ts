@@ -1,9 +1,10 @@
 /** Every cut's figure in one row, against the threshold. */
 
 import { type Cuts, lowest } from "../lib/cuts";
-import { caption, clamp, div, fill, onWidth, setAttributes, svg } from "../lib/dom";
+import { caption, clamp, div, fill, onRoom, pointIn, setAttributes, svg } from "../lib/dom";
 import { extent, fixed, significant } from "../lib/format";
 import { key, mark, type Shape } from "../lib/marks";
+import type { Picture } from "../lib/saving";
 
 export interface Series {
   cuts: Cuts;
@@ -19,7 +20,7 @@ export interface Series {
   marker: string;
 }
 
-const [LEFT, RIGHT, TOP, BOTTOM, HEIGHT] = [44, 90, 22, 96, 144];
+const [LEFT, RIGHT, TOP, BOTTOM, HEIGHT] = [44, 90, 21, 66, 108];
 
 export class Strip {
   private readonly picture = svg("svg", { height: HEIGHT, "aria-hidden": true });
@@ -37,7 +38,7 @@ export class Strip {
       "aria-label": "Selected cut",
       "aria-valuemin": 1,
     });
-    onWidth(element, signal, () => this.series && this.show(this.series));
+    onRoom(element, signal, () => this.series && this.show(this.series));
     element.addEventListener("click", (event) => choose(this.at(event)));
     element.addEventListener("pointermove", (event) => {
       element.title = this.spoken(this.at(event));
@@ -78,13 +79,10 @@ export class Strip {
 
   /** The nearest point; where they are far apart, the nearest column. */
   private at(event: MouseEvent): number {
-    const { left, top } = this.picture.getBoundingClientRect();
+    const [x, y] = pointIn(this.picture, event);
     const weight = this.step > 12 ? 0 : 1;
     const distance = (value: number, cut: number): number =>
-      Math.hypot(
-        this.x(cut) - event.clientX + left,
-        weight * (this.y(value) - event.clientY + top),
-      );
+      Math.hypot(this.x(cut) - x, weight * (this.y(value) - y));
     return lowest(this.series?.values.map(distance) ?? new Float64Array());
   }
 
@@ -109,9 +107,9 @@ export class Strip {
       marks.set(standing[cut], { ...shape, d: (marks.get(standing[cut])?.d ?? "") + shape.d });
       if (limiting[cut]) paths.limiting += `M${x} ${y + r + 2}l${r / 2 + 1.5} ${r + 2}h${-r - 3}z`;
       if (this.step > 8) paths.stems += `M${x} ${level}V${y}`;
-      if (this.step > 6.5 * cuts.n + 10) {
+      if (this.step > Math.max(7 * cuts.n + 12, 7 * places + 22)) {
         labels.push(
-          caption(x, BOTTOM + 27, cuts.short(cut)),
+          caption(x, BOTTOM + 24, cuts.short(cut)),
           caption(x, y - 11, fixed(value, places), { class: "cv-halo" }),
         );
       }
@@ -157,6 +155,17 @@ export class Strip {
     );
     this.element.setAttribute("aria-valuemax", String(values.length));
     this.select(this.selected);
+  }
+
+  /** A copy for a saved picture. */
+  copy(): Picture {
+    const parts = [...this.picture.children].filter((part) => part !== this.ring);
+    const width = Number(this.picture.getAttribute("width"));
+    return {
+      width,
+      height: HEIGHT,
+      parts: parts.map((part) => part.cloneNode(true) as SVGElement),
+    };
   }
 
   select(cut: number): void {
