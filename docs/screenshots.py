@@ -5,24 +5,30 @@ from pathlib import Path
 from matplotlib import pyplot
 
 import cvwidgets as cv
-from tests.browser import hosts
+from tests.browser import actions, hosts
 
 IMAGES = Path(__file__).with_name("images")
+WHOLE = ".cv-playground, .cv-screen"
 SETUP = """import cvwidgets as cv
+from benchmarks.cases import lab_like, square
 four = cv.examples.four_mode()
 comb = cv.states.loss(cv.states.comb(10, db=5, decay=0.7), 0.15)
-ten = cv.states.simulate(comb, samples=4000, xp=False, seed=1)"""
+ten = cv.states.simulate(comb, samples=4000, xp=False, seed=1)
+hundred = cv.states.simulate(cv.states.loss(cv.states.cluster(square(10)), 0.2), 0.005, seed=1)"""
 
 
-def photograph(lab: hosts.Notebook, source: str, name: str, last: str) -> None:
-    """A widget from its top down to the element `last`."""
+def show(lab: hosts.Notebook, source: str) -> None:
+    """Put a widget on the page, and wait for its results."""
     lab.show(f"w = {source}\nw")
-    lab.python(code="getattr(w, 'sweep', None) or w.wait()")
+    lab.python(code="getattr(w, 'sweep', None) or getattr(w, 'wait', int)()")
+    lab.page.locator(WHOLE).first.evaluate("e => e.scrollIntoView({ block: 'center' })")
+
+
+def photograph(lab: hosts.Notebook, name: str) -> None:
+    """The widget as it is in the window."""
     lab.page.mouse.move(0, 0)
-    lab.page.wait_for_timeout(2000)
-    top = lab.page.locator(".cv-stack").first.bounding_box()
-    bottom = lab.page.locator(last).last.bounding_box()
-    clip = top | {"height": bottom["y"] + bottom["height"] - top["y"] + 2}
+    lab.page.wait_for_timeout(1200)
+    clip = lab.page.locator(WHOLE).first.bounding_box()
     lab.page.screenshot(path=IMAGES / f"{name}.png", clip=clip)
 
 
@@ -36,16 +42,26 @@ def figures() -> None:
 
 
 def main() -> None:
-    """The Explorer at 4 and 10 modes in both themes, the Playground, and the figures."""
+    """The figures, and the widgets in a window of 1366 × 768."""
     figures()
-    with hosts.scratch_lab(width=1280, height=2900) as lab:
+    with hosts.scratch_lab(width=1366, height=768) as lab:
         lab.python(code=SETUP)
-        photograph(lab, "cv.Explorer(four)", "overview", ".cv-witness")
-        photograph(lab, "cv.Playground()", "playground", ".cv-card")
-        for theme in ("Light", "Dark"):
-            lab.theme(theme)
-            for data in ("four", "ten"):
-                photograph(lab, f"cv.Explorer({data})", f"{data}-{theme.lower()}", ".cv-card")
+        for name, source in (
+            ("playground", "Playground('cluster', modes=4)"),
+            ("lesson", "Lesson()"),
+        ):
+            show(lab, f"cv.{source}")
+            photograph(lab, name)
+        show(lab, "cv.Explorer(lab_like(16, 0), companion='table')")
+        actions.brush(lab.page, 0, 0.5)
+        photograph(lab, "table")
+        for data, dark in (("four", "witness"), ("ten", "state"), ("hundred", "charts")):
+            show(lab, f"cv.Explorer({data})")
+            photograph(lab, f"{data}-light")
+            lab.theme("Dark")
+            lab.python(code=f"w.companion, w.state_view.topic = {dark!r}, 'pairs'; w.wait()")
+            photograph(lab, f"{data}-dark")
+            lab.theme("Light")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,8 @@
 """The notebooks and the manual's examples run, and the manual covers the public interface."""
 
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import nbformat
@@ -63,3 +65,27 @@ def test_the_api_page_names_everything_public():
     text = (ROOT / "docs" / "api.md").read_text("utf-8")
     names = [*cv.__all__, *cv.states.__all__, *cv.examples.__all__]
     assert [name for name in names if not re.search(rf"[`.]{name}\b", text)] == []
+
+
+def test_the_site_builds_strictly_and_needs_no_network(tmp_path):
+    command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path]
+    built = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert built.returncode == 0, built.stderr
+    pages = {path.stem: path.read_text("utf-8") for path in tmp_path.glob("*.html")}
+    for name, text in pages.items():
+        assert not re.search(r'<(script|link|img)[^>]*(src|href)="(https?:)?//', text), name
+        source = ROOT / "docs" / f"{name}.md"
+        assert text.count("<math") == (
+            source.read_text("utf-8").count("$$") // 2 if source.exists() else 0
+        )
+    exported = set(cv.__all__) - {"__version__", "plot"}
+    assert [
+        name for name in exported if not re.search(rf'id="[\w.]+\.{name}"', pages["reference"])
+    ] == []
+
+
+def test_progress_leaves_no_red_bar_in_a_notebook(tmp_path):
+    slow = "import time, cvwidgets as cv\nx = cv.monte_carlo(lambda rng: time.sleep(0.8), 4)"
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(slow)])
+    NotebookClient(notebook, kernel_name="python3").execute(cwd=tmp_path)
+    assert [output.get("data") for output in notebook.cells[0].outputs] == [{"text/plain": ""}]

@@ -108,7 +108,8 @@ class ScatterCard(ipywidgets.VBox):
         _set(self.y, min=float(ticks[0] - pad), max=float(ticks[-1] + pad), allow_padding=False)
         _set(self.y_axis, tick_values=ticks, num_ticks=None)
         labels = None if names is None else dict(zip(x.tolist(), names, strict=True))
-        at = x if x.dtype.kind == "i" and len(x) <= 12 else None
+        at = x if x.dtype.kind == "i" and len(x) <= 12 else _ticks(first, last)
+        at = at[(ends[0] <= at) & (at <= ends[1])]
         if logarithmic:
             at = 10.0 ** np.arange(np.ceil(np.log10(ends[0])), np.log10(ends[1]))
         _set(self.x_axis, label=x_label, tick_values=at, tick_labels=labels, tick_format=",~g")

@@ -141,7 +141,7 @@ function inequality(edge: Edge): Child[] {
     div("cv-maths cv-inequality", ...sum, ` ≥\u00a0${bound}`),
     div(
       "cv-note",
-      "It holds across every separable cut between the two modes. Measured: ",
+      `A separable cut between them would give at least ${bound}. Measured: `,
       html("b", {}, value),
       ".",
     ),

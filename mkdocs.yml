@@ -1,0 +1,71 @@
+site_name: cvwidgets
+# Links end in .html, so the site also opens from a folder, with no server.
+use_directory_urls: false
+strict: true
+hooks: [docs/typesetting.py]
+exclude_docs: |
+  *.py
+  __pycache__/
+validation:
+  omitted_files: warn
+  anchors: warn
+  absolute_links: warn
+  unrecognized_links: warn
+
+theme:
+  name: readthedocs
+  # It would come from a CDN. Pygments colours the code instead.
+  highlightjs: false
+extra_css: [site.css]
+
+markdown_extensions:
+  - pymdownx.arithmatex: { generic: true, inline_syntax: [] }
+  - pymdownx.highlight: { noclasses: true }
+  - pymdownx.superfences
+  - toc: { permalink: true }
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            # Types are in the signatures, and a class docstring also describes its traits.
+            docstring_options: { warn_unknown_params: false, warn_missing_types: false }
+            docstring_section_style: list
+            filters: ["!^_", "!^summary$"]
+            heading_level: 3
+            merge_init_into_class: true
+            separate_signature: true
+            show_bases: false
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+
+nav:
+  - index.md
+  - Learn:
+      - install.md
+      - background.md
+      - significance.md
+      - paper.md
+      - sharp-edges.md
+      - glossary.md
+  - Your data:
+      - conventions.md
+      - reading.md
+      - records.md
+      - errors.md
+  - Results:
+      - widgets.md
+      - quantities.md
+      - files.md
+  - Reference:
+      - method.md
+      - rates.md
+      - limits.md
+      - performance.md
+      - api.md
+      - reference.md
+      - architecture.md
