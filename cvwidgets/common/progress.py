@@ -5,6 +5,7 @@ it is not known. The callback may raise to stop the work. With `progress=True`, 
 the call has run for two seconds: under the cell in a notebook, and else on standard error.
 """
 
+import math
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -22,6 +23,8 @@ class _Monitor:
     callback: Callback
     state: tuple[str, int, int] = ("Working", 0, 0)
     held: bool = False
+    # The label of the solve in progress, and the first gap that it reported.
+    solve: tuple[str, float] | None = None
 
 
 _monitor: ContextVar[_Monitor | None] = ContextVar("cvwidgets_monitor", default=None)
@@ -78,7 +81,16 @@ def monitored(progress: Progress) -> Iterator[None]:
 def report(label: str, done: int = 0, total: int = 0) -> None:
     """Say what is being done."""
     if (monitor := _monitor.get()) and not monitor.held:
-        monitor.state = label, done, total
+        monitor.state, monitor.solve = (label, done, total), None
+    checkpoint()
+
+
+def narrowed(gap: float, goal: float) -> None:
+    """Say how far apart a solver's bounds are. It counts the digits to be gained, in per cent."""
+    if (monitor := _monitor.get()) and not monitor.held and 0 < goal < gap < math.inf:
+        label, first = monitor.solve = monitor.solve or (monitor.state[0], gap)
+        share = math.log(max(first / gap, 1)) / math.log(max(first / goal, 1.01))
+        monitor.state = f"{label} (gap {gap:.1e}, goal {goal:.0e})", int(100 * share), 100
     checkpoint()
 
 

@@ -1,13 +1,58 @@
-"""The projection that every splitting method here repeats."""
+"""The projection that every splitting method here repeats, without an `eigh` each time.
+
+The negative part of a Hermitian matrix A is the N ⪰ 0 for which A + N is the nearest positive
+semidefinite matrix. What is returned here may be slightly off. That can only cost iterations,
+because every answer is checked with exact decompositions.
+"""
 
 import numpy as np
 
 from ...theory.matrices import Array, dagger
 
+_DRIFT = 2.0
 
-def negative_part(matrix: Array) -> Array:
-    """N ⪰ 0 such that matrix + N is the nearest positive semidefinite matrix."""
-    values, vectors = np.linalg.eigh(matrix)
-    count = int(np.searchsorted(values, 0))
-    factor = vectors[:, :count] * np.sqrt(-values[:count])
-    return factor @ dagger(factor)
+
+class LinearisedCone:
+    """The negative part of a matrix or a stack, and its first-order continuation nearby.
+
+    In the eigenbasis of the first matrix, N = −Ω∘A, where Ω is the divided difference of min(λ, 0).
+    Ω is zero between positive eigenvalues, so that takes four thin products, and no `eigh`.
+    """
+
+    def __init__(self, matrix: Array) -> None:
+        self.values, self._vectors = np.linalg.eigh(matrix)
+        count = np.count_nonzero(self.values < 0, axis=-1).max()
+        below, sizes = np.minimum(self.values, 0), np.abs(self.values) + 1e-300
+        self._slopes = below[..., None] + below[..., None, :count]
+        self._slopes /= sizes[..., None] + sizes[..., None, :count]
+        self._slopes[..., :count, :] /= 2
+        self._adjoint = np.ascontiguousarray(dagger(self._vectors))
+        self._low = np.ascontiguousarray(self._vectors[..., :count])
+        self._low_adjoint = self._adjoint[..., :count, :]
+        self.exact = (self._low * -below[..., None, :count]) @ self._low_adjoint
+
+    def near(self, matrix: Array) -> Array:
+        """N, with an error of second order in the distance from the first matrix."""
+        turned = self._adjoint @ (matrix @ self._low)
+        turned *= self._slopes
+        half = self._vectors @ turned @ self._low_adjoint
+        return half + dagger(half)
+
+
+class TrackedCone:
+    """The negative part of one matrix that changes slowly.
+
+    It is decomposed again when asked, or once it has drifted enough for several signs to change.
+    """
+
+    def __init__(self) -> None:
+        self._last: tuple[LinearisedCone, Array, float] | None = None
+
+    def __call__(self, matrix: Array, exact: bool) -> Array:
+        if self._last and not exact:
+            cone, first, reach = self._last
+            if np.linalg.norm(matrix - first) <= reach:
+                return cone.near(matrix)
+        cone = LinearisedCone(matrix)
+        self._last = cone, matrix, _DRIFT * np.sort(np.abs(cone.values))[len(matrix) // 12]
+        return cone.exact

@@ -4,7 +4,7 @@
 
 u holds each independent entry's deviation from the measured γ°, in units of its error σ.
 
-Each iteration projects on the positive cone (one `eigh`) and then moves each entry on its own, in
+Each iteration projects on the positive cone (see `cone`) and then moves each entry on its own, in
 closed form. It stops when the bounds of `theory.duality` meet.
 
 The box of the least-χ² stage is only a thousandth wider than s*, and its multiplier is huge. A
@@ -18,17 +18,19 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import brentq
 
-from ...common.progress import checkpoint
+from ...common.progress import checkpoint, narrowed
 from ...data.canonical import CanonicalData
 from ...theory.convergence import BOX, S_GAP
 from ...theory.duality import chi2_lower_bound, lift, minimax_lower_bound, pull
-from ...theory.matrices import Array, lowest_eigenvalue, rounding
+from ...theory.matrices import Array, lowest_eigenvalue, quotient, rounding
 from ..answers import Fit
 from ..entries import Entries
 from .anderson import Anderson
-from .cone import negative_part
+from .cone import TrackedCone
 
 _ITERATIONS = 8000
+# After a trial of this many iterations, a dual is uneven if its median is this share of its peak.
+_TRIAL, _UNEVEN = 100, 0.05
 _CHECK_EVERY, _RESCALE_EVERY = 10, 50
 # How far past the box, and past the least χ², the last stage may stop. Both are relative.
 _OVERSHOOT, _CHI2_GAP = 3e-5, 1e-4
@@ -37,13 +39,20 @@ _OVERSHOOT, _CHI2_GAP = 3e-5, 1e-4
 class _Splitting:
     """Minimise s + `price`·χ² over physical matrices within s; s is free unless `box` is set.
 
-    The positivity condition is scaled by a diagonal congruence that evens out σ.
+    The positivity condition is scaled by a diagonal congruence that evens out σ. If only a few
+    modes are unphysical, the dual is tiny on the others, and their entries would creep to the
+    bound. The congruence then goes half the way to evening out the dual too.
     """
 
-    def __init__(self, data: CanonicalData, start: Fit | None, balance: float) -> None:
+    def __init__(
+        self, data: CanonicalData, start: Fit | None, balance: float, count: int = 0
+    ) -> None:
         known = data.scale if data.gaps is None else data.scale * ~data.gaps
         rows = known.sum(axis=1) / np.maximum(np.count_nonzero(known, axis=1), 1)
         rows = np.where(rows > 0, rows, rows.max())
+        if start is not None and _is_uneven(pulls := _pulls(rows, start)):
+            rows = rows / np.sqrt(pulls + 1e-3)
+        self.rows = rows
         entries, size = Entries(data.scale), len(rows)
         self.data, self.weight = data, 1 / np.sqrt(np.outer(rows, rows))
         self.H = data.H * self.weight
@@ -54,15 +63,15 @@ class _Splitting:
         self.measured = self.H.real.take(self.upper)
         self.sigma = entries.pack(data.scale * self.weight)
         self.mass = entries.count * self.sigma**2
-        self.price, self.s, self.count, self.balance = 0.0, 0.0, 0, balance
+        self.price, self.s, self.count, self.balance = 0.0, 0.0, count, balance
         self.box: float | None = None
         self.point, self.due = self.H.copy(), 5
         self.penalty = -1 / (data.n**2 * lowest_eigenvalue(self.H))
         if start is not None and start.dual.any():
             change, dual = start.change * self.weight, start.dual / self.weight
             self.penalty = float(np.linalg.norm(dual) / (balance * np.linalg.norm(change)))
-            self.point, self.due = self.H + change - dual / self.penalty, 50
-        self.anderson = Anderson(self.H)
+            self.point, self.due = self.H + change - dual / self.penalty, count + 50
+        self.anderson, self.cone = Anderson(self.H), TrackedCone()
 
     def move(self, wanted: Array) -> Array:
         """The proximal step on the entries, in units of σ."""
@@ -84,9 +93,11 @@ class _Splitting:
         """Iterate, and return the last iterate with the dual of the objective."""
         checkpoint()
         H, upper = self.H, self.upper
-        for _ in range(iterations):
+        for left in reversed(range(iterations)):
             self.count += 1
-            point, penalty, deficit = self.point, self.penalty, negative_part(self.point)
+            # Only an exact dual is positive, and so proves a bound.
+            point, penalty = self.point, self.penalty
+            deficit = self.cone(point, exact=left % _CHECK_EVERY == 0)
             wanted = point.real.take(upper) + 2 * deficit.real.take(upper) - self.measured
             change = np.zeros(H.size)
             change[upper] = change[self.lower] = self.sigma * self.move(wanted / self.sigma)
@@ -123,6 +134,16 @@ class _Splitting:
         return None if extra is None else fit.change + extra
 
 
+def _pulls(rows: Array, fit: Fit) -> Array:
+    """The diagonal of the dual, in units of its largest entry."""
+    pulls = np.diag(fit.dual).real * rows
+    return quotient(pulls, pulls.max())
+
+
+def _is_uneven(pulls: Array) -> bool:
+    return bool(pulls.any() and np.median(pulls) < _UNEVEN)
+
+
 def minimax(data: CanonicalData, start: Fit | None = None) -> Fit:
     """The least largest deviation."""
     splitting = _Splitting(data, start, 2.5)
@@ -136,12 +157,17 @@ def minimax(data: CanonicalData, start: Fit | None = None) -> Fit:
             (minimax_lower_bound(data.H, data.scale, fit.dual), fit.dual),
             key=lambda pair: pair[0],
         )
+        narrowed(abs(splitting.s / (lower[0] or math.inf) - 1), S_GAP)
         near = abs(splitting.s - lower[0]) < 3 * S_GAP * lower[0] or fit.iterations >= _ITERATIONS
         if near and (change := splitting.physical(fit)) is not None:
             upper = min(upper, (np.abs(data.steps(change)).max(), change), key=lambda pair: pair[0])
         return upper[0] - lower[0] <= 0.9 * S_GAP * lower[0]
 
-    splitting.until(done)
+    fit = splitting.until(lambda fit: done(fit) or fit.iterations >= _TRIAL)
+    if _is_uneven(_pulls(splitting.rows, fit)) and not done(fit):
+        splitting = _Splitting(data, fit, 2.5, fit.iterations)
+    if not done(fit):
+        splitting.until(done)
     return Fit(upper[1], lower[1], splitting.count)
 
 
@@ -160,7 +186,9 @@ def least_squares(data: CanonicalData, box: float, start: Fit | None) -> Fit:
 
     def done(fit: Fit) -> bool:
         least = chi2_lower_bound(data.H, data.scale, fit.dual / splitting.price, box)
-        if abs(data.chi2(fit.change) - least) > _CHI2_GAP * least:
+        gap = abs(data.chi2(fit.change) - least)
+        narrowed(gap / (least or math.inf), _CHI2_GAP)
+        if gap > _CHI2_GAP * least:
             if start is not None and fit.iterations % _RESCALE_EVERY == 0:
                 splitting.rescale_dual(_best_multiple(data, fit.dual / splitting.price, box))
             return False
