@@ -16,6 +16,8 @@ HARD_KINDS = (
     "wide σ",
     "fixed entries",
     "singular witness",
+    "ill-conditioned",
+    "local squeezing",
 )
 XPXP = cv.Convention("xpxp", 0.5)
 
@@ -76,9 +78,11 @@ def on_boundary(state: cv.Measurement, claim: str) -> cv.Measurement:
 
 
 def hard(kind: str, seed: int) -> cv.Measurement:
-    """A case of one of `HARD_KINDS` with 2 to 5 modes, with or without an xp block."""
+    """A case of one of `HARD_KINDS` with or without an xp block. Most kinds have 2 to 5 modes."""
     rng = np.random.default_rng([HARD_KINDS.index(kind), seed])
     n, xp = int(rng.integers(2, 6)), bool(rng.integers(2))
+    if kind in ("ill-conditioned", "local squeezing"):
+        return _squeezed_hard(n if kind == "local squeezing" else 6 + n % 3, xp, kind, rng)
     shape, noisy = (2 * n, 2 * n), bool(rng.integers(3))
     state = states.random(n, 8, xp=xp, seed=rng)
     sigma = symmetric(10 ** rng.uniform(-2.5, -1.5, shape))
@@ -103,3 +107,19 @@ def hard(kind: str, seed: int) -> cv.Measurement:
     if noisy:
         return states.simulate(state, sigma, xp=xp, seed=rng)
     return changed(state, errors=sigma) if rng.integers(2) else state
+
+
+def _squeezed_hard(n: int, xp: bool, kind: str, rng: np.random.Generator) -> cv.Measurement:
+    """6 to 8 modes at 10 to 20 dB, or fewer with variances changed by up to 10⁴ either way.
+
+    Two in three have no error bars, since the margin is the harder optimum.
+    """
+    db = rng.uniform(10, 20) if kind == "ill-conditioned" else rng.uniform(3, 10)
+    links = np.triu(rng.random((n, n)) < 0.3, 2) * rng.integers(2)
+    graph = states.cluster(line(n) + links + links.T, db)
+    state = [states.ghz(n, db), states.random(n, db, xp=xp, seed=rng), graph][rng.integers(2 + xp)]
+    state = states.loss(state, rng.choice([0, 0.01, 0.2]))
+    if kind == "local squeezing":
+        state = states.squeeze(state, rng.uniform(-40, 40, n))
+        state = state.rotate(rng.uniform(0, np.pi, n)) if xp else state
+    return state if rng.integers(3) else states.simulate(state, samples=10**6, xp=xp, seed=rng)

@@ -19,55 +19,83 @@ WATCH = """([type, target]) => {
     }, { capture: true, once: true });
   });
 }"""
+# From a key to the first verdict that is neither outdated nor pending.
+VERDICT = """() => {
+  window.judged = new Promise((resolve) => {
+    addEventListener("keydown", ({ timeStamp }) => {
+      const panel = document.querySelector(".cv-panel");
+      const observer = new MutationObserver(() => {
+        if (panel.dataset.level === "pending" || panel.matches(".cv-stale")) return;
+        observer.disconnect();
+        requestAnimationFrame(() => resolve(performance.now() - timeStamp));
+      });
+      observer.observe(panel.querySelector(".cv-headline"), { childList: true });
+    }, { capture: true, once: true });
+  });
+}"""
+CASES = {
+    "4 modes": "cv.examples.four_mode()",
+    "10 modes": "lab_like(10, 0)",
+    "10 modes with xp": "lab_like(10, 0, True)",
+}
 
 
-def edits(lab: hosts.Notebook, data: str) -> list[float]:
-    """From Enter in a cell to the recoloured lattice. Each edit interrupts the work of the last."""
-    page, times = lab.page, []
+def edits(lab: hosts.Notebook, data: str) -> tuple[list[float], list[float]]:
+    """From Enter in a cell to the recoloured lattice, and to the first verdict.
+
+    At ten modes, each edit interrupts the work of the last.
+    """
+    page, times, verdicts = lab.page, [], []
     lab.show(f"w = cv.Explorer({data}); w")
-    value = lab.python("w.measurement.gamma[0, 0]")
-    page.locator(".cv-witness .cv-cell").first.wait_for()
-    for step in range(1, 22):
+    value = lab.python("w.wait() and w.measurement.gamma[0, 0]")
+    for step in range(1, 16):
         lab.python(code="w.editor.selected = (0, 0)")
-        page.wait_for_timeout(1000)
+        page.wait_for_timeout(500)
         page.locator(".cv-editor [role=grid]").focus()
         page.keyboard.type(f"{value - 0.0005 * step:.5f}")
-        page.evaluate(WATCH, ["keydown", ".cv-diagram svg"])
+        page.evaluate(WATCH, ["keydown", ".cv-diagram .cv-overlay > :last-child"])
+        page.evaluate(VERDICT)
         page.keyboard.press("Enter")
         times.append(page.evaluate("window.measured"))
+        verdicts.append(page.evaluate("window.judged"))
     lab.python(code="w.close()")
-    return times
+    return times, verdicts
 
 
-def hovers(lab: hosts.Notebook) -> list[float]:
-    """From a pointer move to the tooltip and the lit neighbours."""
+def moves(lab: hosts.Notebook, over: str, target: str, pressed: bool) -> list[float]:
+    """From a move of the pointer over one element to the change of another."""
     page, times = lab.page, []
-    lab.show("w = cv.BipartitionLattice(cv.scan(lab_like(16, 0))); w")
-    page.wait_for_timeout(1000)
-    box = page.locator(".cv-diagram").bounding_box()
-    for step in range(41):
-        page.evaluate(WATCH, ["pointermove", ".cv-lit"])
-        page.mouse.move(box["x"] + 100 + 15 * step, box["y"] + box["height"] * 0.65)
+    box = page.locator(over).bounding_box()
+    y = box["y"] + box["height"] * 0.65
+    page.mouse.move(box["x"] + 60, y)
+    if pressed:
+        page.mouse.down()
+    for step in range(31):
+        page.evaluate(WATCH, ["pointermove", target])
+        page.mouse.move(box["x"] + 100 + 12 * step, y)
         times.append(page.evaluate("window.measured"))
+    page.mouse.up()
     return times
 
 
-def rows(lab: hosts.Notebook) -> Iterator[list[str]]:
-    """Each measurement against its target."""
-    for name, times, target in (
-        ("Edit to recoloured lattice, 4 modes", edits(lab, "cv.examples.four_mode()"), 100),
-        ("Edit to recoloured lattice, 10 modes", edits(lab, "lab_like(10, 0)"), 300),
-        ("Hover, 32,767 cuts", hovers(lab), 33),
-    ):
-        outcome = "met" if median(times) <= target else "**missed**"
-        yield [name, f"{median(times):.0f} ms", f"{max(times):.0f} ms", f"{target} ms: {outcome}"]
+def measurements(lab: hosts.Notebook) -> Iterator[tuple[str, list[float]]]:
+    """Each action with its times."""
+    for name, data in CASES.items():
+        lattice, verdict = edits(lab, data)
+        yield f"Edit to recoloured lattice, {name}", lattice
+        yield f"Edit to first verdict, {name}", verdict
+    lab.show("w = cv.BipartitionLattice(cv.scan(lab_like(16, 0)), table=True); w")
+    lab.page.wait_for_timeout(1000)
+    yield "Hover, 32,767 cuts", moves(lab, ".cv-diagram", ".cv-lit", False)
+    yield "Brush, 32,767 cuts", moves(lab, ".cv-histogram", ".cv-histogram svg", True)
 
 
 def main() -> None:
     """Print the table."""
-    with hosts.scratch_lab(width=1400, height=1000) as lab:
+    with hosts.scratch_lab(width=1366, height=768) as lab:
         lab.python(code="import cvwidgets as cv\nfrom benchmarks.cases import lab_like")
-        print_table(["Action", "Median", "Slowest", "Target"], rows(lab))
+        rows = ([name, f"{median(t):.0f} ms", f"{max(t):.0f} ms"] for name, t in measurements(lab))
+        print_table(["Action", "Median", "Slowest"], rows)
 
 
 if __name__ == "__main__":

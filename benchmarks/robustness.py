@@ -4,7 +4,7 @@ import argparse
 import warnings
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
+from functools import cache, partial
 
 import cvwidgets as cv
 from cvwidgets.common.progress import monitored
@@ -20,16 +20,22 @@ def run_case(solver: str, number: int) -> Counter[tuple[str, str]]:
     kind, seed = HARD_KINDS[number % len(HARD_KINDS)], number // len(HARD_KINDS)
     m, tally = hard(kind, seed), Counter[tuple[str, str]]()
     cut = f"{1 + seed % m.n}|rest"
+    # Later calls build on the recovery and on the check of the experiment, as `analyze` does.
+    fit = cache(lambda method="minimax": cv.recover(m, method, solver=solver))
+    check = cache(lambda: cv.Consistency(fit(), fit("least_squares")))
     calls = {
-        "minimax": lambda: cv.recover(m, solver=solver),
-        "least squares": lambda: cv.recover(m, "least_squares", solver=solver),
-        "scan": lambda: cv.scan(m, solver=solver),
-        "witness": lambda: cv.witness(m, cut, solver=solver),
-        "gme": lambda: cv.gme(m, solver=solver),
+        "minimax": fit,
+        "least squares": lambda: fit("least_squares"),
+        "scan": lambda: cv.scan(fit(), solver=solver),
+        "witness": lambda: cv.witness(fit(), cut, solver=solver),
+        "gme": lambda: cv.gme(fit(), solver=solver),
     }
     if m.dof:
-        calls["certify"] = lambda: cv.certify(m, cut, solver=solver)
-        calls["certify gme"] = lambda: cv.certify(m, "gme", solver=solver)
+        calls["certify"] = lambda: cv.certify(check(), cut, solver=solver)
+        calls["certify gme"] = lambda: cv.certify(check(), "gme", solver=solver)
+    if solver == "picos" and m.n > 5:
+        # That takes PICOS a minute, or is past its limit.
+        calls = {name: call for name, call in calls.items() if "gme" not in name}
     for name, call in calls.items():
         outcome, detail = None, ""
         try:
@@ -53,12 +59,16 @@ def run_case(solver: str, number: int) -> Counter[tuple[str, str]]:
 def main() -> None:
     """Print the outcomes by kind. The exit status is 1 after a crash or a failed recheck."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cases", type=int, default=2000)
+    parser.add_argument("--cases", type=int, default=20_000)
+    parser.add_argument("--first", type=int, default=0, help="the number of the first case")
     parser.add_argument("--solver", default="auto")
     args = parser.parse_args()
     with ProcessPoolExecutor() as pool:
         work = partial(run_case, args.solver)
-        total = sum(pool.map(work, range(args.cases), chunksize=8), Counter[tuple[str, str]]())
+        total = sum(
+            pool.map(work, range(args.first, args.first + args.cases), chunksize=8),
+            Counter[tuple[str, str]](),
+        )
     rows = [[kind, *(f"{total[kind, outcome]:,}" for outcome in OUTCOMES)] for kind in HARD_KINDS]
     print_table(["Kind", *map(str.capitalize, OUTCOMES)], rows)
     raise SystemExit(any(total[kind, bad] for kind in HARD_KINDS for bad in OUTCOMES[1:3]))

@@ -158,7 +158,7 @@ def test_past_sixteen_modes_the_explorer_shows_the_graph(chain):
         and f"{chain.sigmas:.2f}" in explorer.verdict.headline
     )
     assert (
-        explorer.graph in explorer._row.children
+        explorer.graph in explorer._panes.children
         and explorer.graph.edge.modes == chain.weakest_link.modes
     )
     explorer.graph.selected = (5, 4)
@@ -168,4 +168,4 @@ def test_past_sixteen_modes_the_explorer_shows_the_graph(chain):
     explorer.threshold = 50
     assert not any(edge["joined"] for edge in explorer.graph._data["edges"])
     explorer.measurement = states.ghz(3)
-    assert explorer.lattice in explorer._row.children and explorer.wait()
+    assert explorer.lattice in explorer._panes.children and explorer.wait()

@@ -76,7 +76,7 @@ def test_witness_matches_picos(monkeypatch, splitting, sigma, xp):
 
 
 @both
-@pytest.mark.parametrize("all_kept", [63, 0])
+@pytest.mark.parametrize("all_kept", [31, 0])
 def test_gme_matches_picos_with_and_without_a_working_set(monkeypatch, all_kept, xp):
     monkeypatch.setattr("cvwidgets.solver.fast.newton._ALL_KEPT", all_kept)
     m = lab_like(5, 3, xp)

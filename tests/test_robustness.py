@@ -98,10 +98,9 @@ def test_picos_is_retried_after_rescaling(monkeypatch, four):
 
 def test_a_solver_that_lies_cannot_make_a_claim(monkeypatch):
     m = states.simulate(states.thermal(2, 0.1), 0.01, seed=0)
-    for name in ("newton", "consensus"):
-        monkeypatch.setattr(
-            f"{FAST}.{name}.separate", lambda *_: Separation(-np.eye(4) + 0.9, None)
-        )
+    lie = Separation(-np.eye(4) + 0.9, None)
+    monkeypatch.setattr(f"{FAST}.newton.separate", lambda *_: lie)
+    monkeypatch.setattr(f"{FAST}.consensus.separate_each", lambda _, __, judge, ___: judge(0, lie))
     with pytest.warns(cv.ConvergenceWarning):
         c = cv.certify(m, "1|2", solver="fast")
     assert c.sigmas == 0 and not c.converged and "Not converged" in repr(c) and c.recheck()

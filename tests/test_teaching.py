@@ -84,6 +84,7 @@ def test_the_playground_answers_both_questions_at_its_threshold():
 
 def test_the_sweep_follows_an_edit_and_rests_while_hidden(monkeypatch):
     play, calls, sweep = cv.Playground(modes=2), [], sweep_pane.sweep
+    assert play.sweep
     play.explorer.companion = "matrix"
     monkeypatch.setattr(sweep_pane, "sweep", lambda *a, **k: calls.append(1) or sweep(*a, **k))
     play.explorer.measurement = m = states.simulate(states.ghz(2, 2), 0.03, noise=False)

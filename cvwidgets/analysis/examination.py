@@ -100,7 +100,7 @@ class Examination:
     def _each_alone(self, claims: list[Entangled], sides: Array) -> list[Certificate]:
         how = self._solver, self._executor
         if self._test == "chi2":
-            found = for_each_cut("Certifying cuts", optimum, self._measured, sides, *how)
+            found = for_each_cut("Certifying cuts", self._measured, sides, *how)
             return list(map(self._chi2, claims, found))
         items: list[Certificate] = []
         factors = [] if self._witness else learning.for_cuts(self._denoised, sides, *how)

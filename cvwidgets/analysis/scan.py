@@ -15,7 +15,7 @@ from ..results.recovery import Recovery
 from ..results.scan import Scan
 from ..solver import eigenscan
 from ..solver.chunks import check_storage
-from ..solver.separation import best_witness, for_each_cut
+from ..solver.separation import for_each_cut
 from ..theory.matrices import frozen
 from .arguments import checked_source, warn_unless
 from .recover import as_recovery
@@ -89,7 +89,7 @@ def scan(
 
 def _optimal(recovery: Recovery, cuts: CutList, solver: str, executor: Executor | None) -> Scan:
     data = canonical(recovery.recovered)
-    found = for_each_cut("Optimal witnesses", best_witness, data, cuts.sides, solver, executor)
+    found = for_each_cut("Optimal witnesses", data, cuts.sides, solver, executor, telling=True)
     witnesses = tuple(as_witness(recovery, *pair) for pair in zip(cuts, found, strict=True))
     s0 = None if data.sigma is None else frozen(np.array([w.s0 for w in witnesses]))
     margin = frozen(np.array([w.margin for w in witnesses]))

@@ -28,6 +28,8 @@ from .scan import METHODS, scan
 from .sizes import LISTED_CUTS_MODES, UNASKED_GME_MODES, UNASKED_OPTIMAL_CUTS, UNASKED_SCAN_MODES
 
 RECOVERIES = ("minimax", "least_squares", "shift", "unweighted")
+# With more cuts to certify than this, the weakest and the strongest few go first.
+_MANY_CUTS, _FIRST_CUTS = 64, (3, 3)
 
 
 @dataclass(frozen=True)
@@ -137,7 +139,9 @@ class Workbook:
         now, chosen = self._first_stage(settings)
         steps = self._steps(settings, now, chosen)
         now = replace(now, **{s.field: self._done[s.key] for s in steps if s.key in self._done})
-        for step in [step for step in steps if step.key not in self._done]:
+        # A step is not needed once a later one has filled its field.
+        final = {step.field: step.key for step in steps}
+        for step in [s for s in steps if not self._done.keys() & {s.key, final[s.field]}]:
             yield now
             self._done[step.key] = step.work()
             now = replace(now, **{step.field: self._done[step.key]})
@@ -172,6 +176,11 @@ class Workbook:
         examine, steps = partial(self._examination, test), []
         if m.dof:
             steps.append(_Step(("consistency", test), partial(self._consistency, test)))
+        if m.dof and len(chosen) > _MANY_CUTS:
+            # A few cuts give a first verdict. They were picked by the data, and are corrected so.
+            few = _extremes(first.scan, *_FIRST_CUTS)
+            key: tuple[Any, ...] = "certificates", test, _key(few), True
+            steps.append(_Step(key, lambda: examine().cuts(few, searched=True)))
         if has_gme(m, settings):
             if m.dof:
                 claim = GenuinelyMultipartite(m.n)
@@ -260,6 +269,9 @@ def _affordable(quick: Scan) -> CutList:
     n = quick.measurement.n
     if len(quick) <= UNASKED_OPTIMAL_CUTS and n <= UNASKED_SCAN_MODES:
         return quick.cuts
-    weakest, strongest = (48, 16) if n <= 32 else (12, 4)
+    return _extremes(quick, *((48, 16) if n <= 32 else (12, 4)))
+
+
+def _extremes(quick: Scan, weakest: int, strongest: int) -> CutList:
     order = np.argsort(quick.scores, kind="stable")
     return CutList(quick.cuts.sides[np.concatenate([order[:weakest], order[-strongest:]])])

@@ -1,6 +1,7 @@
 """Try solvers in turn until one gives an answer that its own bounds prove."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -21,6 +22,13 @@ class Checked(Protocol):
 Answer = TypeVar("Answer", bound=Checked)
 
 
+@contextmanager
+def guarded() -> Iterator[None]:
+    """What every attempt runs under: one BLAS thread, and an error in place of NaN."""
+    with single_blas_thread(), np.errstate(divide="raise", over="raise", invalid="raise"):
+        yield
+
+
 def first_proved(
     task: str, attempts: Iterable[Callable[[], Answer]], gap: Callable[[Answer], float]
 ) -> Answer:
@@ -28,7 +36,7 @@ def first_proved(
     valid, reasons = [], []
     for attempt in attempts:
         try:
-            with single_blas_thread(), np.errstate(divide="raise", over="raise", invalid="raise"):
+            with guarded():
                 answer = attempt()
         except (ArithmeticError, np.linalg.LinAlgError) as error:
             reasons.append(str(error))

@@ -2,8 +2,9 @@
 
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
+from threading import Event
 from typing import Any, TypeVar
 
 from ..common import limits
@@ -34,9 +35,11 @@ def run_chunks(
             "For a Dask client, pass client.get_executor()."
         )
     starts, results = range(0, len(items), size), []
+    stop: Event | None = None
     with single_blas_thread(), ExitStack() as stack:
         if executor is None and threaded and len(starts) > 1 and cores() > 1:
             executor = stack.enter_context(ThreadPoolExecutor(cores()))
+            stack.callback((stop := Event()).set)
         pending: deque[Future[Result]] = deque()
         stack.callback(lambda: [future.cancel() for future in pending])
         for index, start in enumerate(starts):
@@ -46,16 +49,22 @@ def run_chunks(
                     results.append(work(items[start : start + size]))
                 continue
             for ahead in starts[index + len(pending) : index + _IN_FLIGHT]:
-                pending.append(executor.submit(_quietly, work, items[ahead : ahead + size]))
-            while not wait([pending[0]], timeout=0.1).done:
+                pending.append(executor.submit(_quietly, work, items[ahead : ahead + size], stop))
+            while not wait([pending[0]], timeout=0.1 if stop is None else 0.005).done:
                 checkpoint()
             results.append(pending.popleft().result())
         report(label, len(items), len(items))
     return results
 
 
-def _quietly(work: Callable[[Any], Result], chunk: Any) -> Result:
-    with single_blas_thread(), monitored(False):
+def _quietly(work: Callable[[Any], Result], chunk: Any, stop: Event | None) -> Result:
+    """In a thread of our own, the work ends as soon as the caller has gone."""
+
+    def check(*_: object) -> None:
+        if stop and stop.is_set():
+            raise CancelledError
+
+    with single_blas_thread(), monitored(check):
         return work(chunk)
 
 

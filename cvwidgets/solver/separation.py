@@ -17,23 +17,27 @@ import numpy as np
 
 from ..common import limits
 from ..common.errors import LimitError
+from ..common.progress import narrowed
 from ..data.canonical import CanonicalData
-from ..data.mixture import Mixture, conditions, repaired, upper_bound
-from ..theory.bounds import bounds
-from ..theory.convergence import gap_closed
+from ..data.mixture import Mixture, conditions, converted, repaired, upper_bound
+from ..theory.convergence import aimed_gap, allowed_gap, gap_closed
 from ..theory.eigenwitness import quick_witness
 from ..theory.gaps import restricted
-from ..theory.matrices import Array, psd_part
-from ..theory.symplectic import without_xp
+from ..theory.matrices import Array, hermitian, psd_part
+from ..theory.symplectic import balancing, without_xp
 from .answers import Breakdown, Separation
-from .attempts import first_proved
+from .attempts import first_proved, guarded
 from .chunks import run_chunks
 from .fast import consensus, newton
+from .fast.lowest_cuts import LowestCuts, all_bounds
 from .threads import single_blas_thread
 
 # By the number of independent entries of Z: Newton's method first, and as a fallback.
 _NEWTON_FIRST, _NEWTON_AT_ALL = 600, 2600
 _PICOS_FALLBACK = 1000
+# With error bars, one partition of this many modes tries a short splitting before all else.
+_SPLITTING_MODES, _QUICK_ITERATIONS, _ITERATIONS = 6, 120, 5000
+_BATCH_VALUES, _BATCH_CUTS = 2**16, 128
 
 
 @dataclass(frozen=True)
@@ -51,11 +55,51 @@ class Optimum:
 
 def optimum(data: CanonicalData, partitions: Array, solver: str) -> Optimum:
     """Maximise s₀ over witnesses, or the margin if `data` has no error bars."""
-    attempts = (
-        partial(_checked, data, partitions, name, route)
-        for name, route in _routes(data, partitions, solver)
-    )
-    return first_proved("The search for a witness", attempts, lambda o: o.upper - max(o.lower, 0))
+    if len(partitions) == 1 and _splits_first(data, solver):
+        return _each(data, solver, partitions)[0]
+    return _first_proved(data, partitions, solver)
+
+
+def _first_proved(data: CanonicalData, partitions: Array, solver: str) -> Optimum:
+    return first_proved("The search for a witness", _attempts(data, partitions, solver), _gap)
+
+
+def _gap(found: Optimum) -> float:
+    return found.upper - max(found.lower, 0)
+
+
+def _splits_first(data: CanonicalData, solver: str) -> bool:
+    return solver != "picos" and data.sigma is not None and data.n >= _SPLITTING_MODES
+
+
+def _each(data: CanonicalData, solver: str, partitions: Array) -> list[Optimum]:
+    """The optimum for each partition alone. The few that resist the splitting get other solvers."""
+    found: dict[int, Optimum] = {}
+    if _splits_first(data, solver):
+        small = _unknowns(data) <= _NEWTON_FIRST
+        with guarded(), suppress(ArithmeticError, np.linalg.LinAlgError):
+            _split(data, partitions, found, _QUICK_ITERATIONS if small else _ITERATIONS, small)
+    return [
+        found[k] if k in found and found[k].converged else _first_proved(data, row[None], solver)
+        for k, row in enumerate(partitions)
+    ]
+
+
+def _split(
+    data: CanonicalData, partitions: Array, found: dict[int, Optimum], iterations: int, tight: bool
+) -> None:
+    """Keep the last answer for each partition in `found`. A `tight` one is as good as Newton's."""
+
+    def judge(k: int, answer: Separation) -> float:
+        last = found[k] = _checked(data, partitions[k : k + 1], "fast", answer)
+        in_sigmas = data.sigma is not None
+        goal = (aimed_gap if tight else allowed_gap)(last.lower, in_sigmas)
+        gap = _gap(last) if in_sigmas else last.upper - last.lower
+        if len(partitions) == 1:
+            narrowed(gap, goal)
+        return gap / goal
+
+    consensus.separate_each(data, partitions, judge, iterations)
 
 
 def rough_optimum(data: CanonicalData, partitions: Array, solver: str) -> Array:
@@ -83,14 +127,17 @@ def best_witness(data: CanonicalData, partitions: Array, solver: str) -> Optimum
     When no witness has s₀ > 0 the convex problem ends at Z = 0, which shows nothing. We then give
     the eigenvector witness of a bipartition, and otherwise the witness with the best margin.
     """
-    found = optimum(data, partitions, solver)
+    return _telling(data, partitions, solver, optimum(data, partitions, solver))
+
+
+def _telling(data: CanonicalData, partitions: Array, solver: str, found: Optimum) -> Optimum:
     if data.sigma is None or found.lower > 0.01:
         return found
     if len(partitions) == 1 and partitions.max() == 1:
         Z = quick_witness(data.gamma, partitions[0] == 0, data.free)
     else:
         Z = optimum(replace(data, sigma=None), partitions, solver).Z
-    B = bounds(Z, partitions)
+    B = all_bounds(Z, partitions)
     if found.lower > 0 and B.min() - np.vdot(Z, data.gamma) < found.lower * data.witness_error(Z):
         return found
     return replace(found, Z=Z, bounds=B)
@@ -98,40 +145,48 @@ def best_witness(data: CanonicalData, partitions: Array, solver: str) -> Optimum
 
 def for_each_cut(
     label: str,
-    solve: Callable[[CanonicalData, Array, str], Optimum],
     data: CanonicalData,
     sides: Array,
     solver: str,
     executor: Executor | None,
+    telling: bool = False,
 ) -> list[Optimum]:
-    """`optimum` or `best_witness` on each bipartition, in chunks worth sending to an executor."""
-    work = partial(_chunk, solve, data, solver)
-    parts = run_chunks(label, work, sides, max(1, 64 // data.n), executor)
+    """`optimum` on each bipartition, or `best_witness` if it is to be `telling`."""
+    together = _splits_first(data, solver)
+    size = max(1, _BATCH_VALUES // data.gamma.size if together else 64 // data.n)
+    work = partial(_chunk, data, solver, telling)
+    parts = run_chunks(label, work, sides, min(size, _BATCH_CUTS), executor, together)
     return [item for part in parts for item in part]
 
 
-def _chunk(
-    solve: Callable[[CanonicalData, Array, str], Optimum],
-    data: CanonicalData,
-    solver: str,
-    sides: Array,
-) -> list[Optimum]:
-    return [solve(data, ~side[None] * 1, solver) for side in sides]
+def _chunk(data: CanonicalData, solver: str, telling: bool, sides: Array) -> list[Optimum]:
+    found = zip(~sides * 1, _each(data, solver, ~sides * 1), strict=True)
+    return [_telling(data, row[None], solver, best) if telling else best for row, best in found]
 
 
-Route = Callable[[CanonicalData, Array], Separation]
-
-
-def _routes(data: CanonicalData, partitions: Array, solver: str) -> Iterator[tuple[str, Route]]:
+def _attempts(
+    data: CanonicalData, partitions: Array, solver: str
+) -> Iterator[Callable[[], Optimum]]:
     size = _unknowns(data)
+
+    def by(name: str, route: Callable[[CanonicalData, Array], Separation]) -> Optimum:
+        return _checked(data, partitions, name, _balanced(route, data, partitions))
+
+    def by_splitting() -> Optimum:
+        found: dict[int, Optimum] = {}
+        _split(data, partitions, found, _ITERATIONS, False)
+        return found[0]
+
     if solver != "picos":
         small = size <= _NEWTON_FIRST or len(partitions) > 1
         if small:
-            yield "fast", newton.separate
-        if len(partitions) == 1:
-            yield "fast", consensus.separate
+            yield partial(by, "fast", newton.separate)
+        if not LowestCuts(partitions).exhaustive:
+            yield partial(by, "fast", partial(newton.separate, thorough=True))
+        if len(partitions) == 1 and (small or data.sigma is None or size > _NEWTON_AT_ALL):
+            yield by_splitting
         if not small and size <= _NEWTON_AT_ALL:
-            yield "fast", newton.separate
+            yield partial(by, "fast", newton.separate)
     if solver == "fast":
         return
     unknowns = size * (1 + len(partitions) * 0.6)
@@ -144,17 +199,29 @@ def _routes(data: CanonicalData, partitions: Array, solver: str) -> Iterator[tup
         from .sdp import separation
 
         for retry in (False, True):
-            yield "picos", partial(separation.separate, retry=retry)
+            yield partial(by, "picos", partial(separation.separate, retry=retry))
 
 
-def _checked(data: CanonicalData, partitions: Array, solver: str, route: Route) -> Optimum:
-    answer = route(data, partitions)
+def _balanced(
+    route: Callable[[CanonicalData, Array], Separation], data: CanonicalData, partitions: Array
+) -> Separation:
+    """No local symplectic map changes the margin, so each mode's own squeezing is undone first."""
+    if data.sigma is not None:
+        return route(data, partitions)
+    S = balancing(data.gamma, turn=data.free is None)
+    back = np.linalg.inv(S)
+    found = route(replace(data, gamma=hermitian(S @ data.gamma @ S.T)), partitions)
+    mixture = found.mixture and converted(found.mixture, lambda part: back @ part @ back.T)
+    return Separation(hermitian(S.T @ found.Z @ S), mixture)
+
+
+def _checked(data: CanonicalData, partitions: Array, solver: str, answer: Separation) -> Optimum:
     if not np.isfinite(answer.Z).all():
         raise Breakdown("the solver returned NaN")
-    Z = restricted(psd_part(answer.Z), data.free)
+    Z = restricted(_positive(answer.Z), data.free)
     Z = Z if np.trace(Z) > 0 else np.eye(len(Z))
     Z = (without_xp(Z) if data.xp_free else Z) / np.trace(Z)
-    B = bounds(Z, partitions)
+    B = all_bounds(Z, partitions)
     s0, margin = data.figures(Z, B.min())
     lower = float(margin if data.sigma is None else s0)
     mixture = answer.mixture and repaired(answer.mixture, data)
@@ -163,3 +230,12 @@ def _checked(data: CanonicalData, partitions: Array, solver: str, route: Route) 
     upper = upper_bound(mixture, data) if mixture else math.inf
     converged = gap_closed(lower, upper, data.sigma is not None)
     return Optimum(Z, B, lower, upper, mixture, solver, converged)
+
+
+def _positive(Z: Array) -> Array:
+    """Z if it is positive definite, which keeps its small entries exact; else its positive part."""
+    try:
+        np.linalg.cholesky(Z)
+    except np.linalg.LinAlgError:
+        return psd_part(Z)
+    return hermitian(Z)

@@ -13,7 +13,7 @@ from ..common.progress import checkpoint
 from .matrices import Array, quotient
 from .symplectic import physical_bound, submatrices
 
-_BATCH_VALUES = 2**21
+_BATCH_VALUES = 2**17
 
 
 def groups_by_size(partitions: Array) -> list[tuple[Array, Array]]:
@@ -75,5 +75,5 @@ def figures(
 
 def unlinked(partition: Array) -> Array:
     """Which entries of a 2n × 2n matrix join two modes of the same group."""
-    group = np.tile(partition, 2)
+    group = np.concatenate([partition, partition])
     return (group[:, None] == group) & (group >= 0)

@@ -13,8 +13,16 @@ def box_width(method: str, s_lower: float) -> float:
     return BOX * s_lower if method == "minimax" else float("inf")
 
 
+def allowed_gap(figure: float, in_sigmas: bool) -> float:
+    """How far apart two bounds on s₀ or d (`in_sigmas`), or on a margin, may be."""
+    return 0.01 + 1e-4 * abs(figure) if in_sigmas else 1e-5 * max(1, abs(figure))
+
+
 def gap_closed(lower: float, upper: float, in_sigmas: bool) -> bool:
-    """Whether two bounds on s₀ or d (`in_sigmas`), or on a margin, prove a witness optimal."""
-    if in_sigmas:
-        return upper - max(lower, 0) <= 0.01 + 1e-4 * abs(lower)
-    return upper - lower <= 1e-5 * max(1, abs(lower))
+    """Whether two bounds prove a witness optimal."""
+    return upper - (max(lower, 0) if in_sigmas else lower) <= allowed_gap(lower, in_sigmas)
+
+
+def aimed_gap(figure: float, in_sigmas: bool) -> float:
+    """The gap that a solver works towards. It is well within what `gap_closed` asks."""
+    return 1e-3 + 2e-6 * abs(figure) if in_sigmas else 2e-7 * max(1, abs(figure))

@@ -32,6 +32,14 @@ def psd_factor(matrix: Array) -> Array:
     return vectors * np.sqrt(np.maximum(values, 0))[..., None, :]
 
 
+def square_factor(matrix: Array) -> Array:
+    """As `psd_factor`, but Cholesky's where there is one. That is quicker, and ignores scaling."""
+    try:
+        return np.linalg.cholesky(matrix)
+    except np.linalg.LinAlgError:
+        return psd_factor(matrix)
+
+
 def psd_part(matrix: Array) -> Array:
     """The nearest positive semidefinite matrix."""
     factor = psd_factor(hermitian(matrix))

@@ -7,7 +7,7 @@ Eq. 1). If γ has no xp block, that matrix is unitarily equivalent to the real m
 
 import numpy as np
 
-from .matrices import Array, dagger, psd_factor
+from .matrices import Array, dagger, psd_factor, square_factor
 
 
 def is_xp_free(matrix: Array) -> bool:
@@ -86,8 +86,8 @@ def spectrum(matrix: Array) -> Array:
     """
     n = matrix.shape[-1] // 2
     if not is_xp_free(matrix):
-        return factor_spectrum(psd_factor(matrix))
-    product = dagger(psd_factor(matrix[..., :n, :n])) @ psd_factor(matrix[..., n:, n:])
+        return factor_spectrum(square_factor(matrix))
+    product = dagger(square_factor(matrix[..., :n, :n])) @ square_factor(matrix[..., n:, n:])
     return np.linalg.svd(product, compute_uv=False)[..., ::-1]
 
 
@@ -119,6 +119,23 @@ def transposition_margin(values: Array) -> Array:
     eigenvector witness, this does not change under local squeezing.
     """
     return 1 - 2 * values.min(axis=-1)
+
+
+def balancing(gamma: Array, turn: bool = True) -> Array:
+    """The local symplectic map S after which each mode of S γ Sᵀ has a circle for its ellipse.
+
+    Without `turn` it only squeezes along x or p, and so mixes no entries.
+    """
+    n = len(gamma) // 2
+    x, p, xp = np.diag(gamma)[:n], np.diag(gamma)[n:], np.diag(gamma, n) * turn
+    nu = np.sqrt(x * p - xp**2)
+    norm = np.sqrt(nu * (x + p + 2 * nu))
+    return np.block(
+        [
+            [np.diag((p + nu) / norm), np.diag(-xp / norm)],
+            [np.diag(-xp / norm), np.diag((x + nu) / norm)],
+        ]
+    )
 
 
 def rotation(angles: Array) -> Array:

@@ -13,18 +13,20 @@ import numpy as np
 
 from ...data.canonical import CanonicalData
 from ...theory.bounds import bounds
-from ...theory.eigenwitness import DEGENERATE, quick_witness
+from ...theory.eigenwitness import DEGENERATE, quick_witness, transposed
 from ...theory.matrices import Array, dagger
 
 # How often C C† is squared in each round. Most cuts are done before the last rounds.
 _SQUARINGS = (6, 8, 10, 12, 14, 14, 14)
+# With more modes the lowest eigenvalues crowd together, and squaring no longer pays.
+_MOST_SQUARED = 48
 
 
 def eigenfigures(data: CanonicalData, sides: Array) -> Array:
     """B, G and σ(Z) of the eigenvector witness for each cut; shape (3, cuts)."""
     n, weights = data.n, data.scale**2
     with np.errstate(all="ignore"):
-        v, proved = _lowest_vectors(data, sides)
+        v, proved = (_lowest_vectors if n <= _MOST_SQUARED else _by_inversion)(data, sides)
     proved &= data.free is None
     power, overlap = np.abs(v) ** 2, v[:, :n].conj() * v[:, n:]
     overlap = overlap if data.xp_free else overlap.imag
@@ -72,6 +74,17 @@ def _lowest_vectors(data: CanonicalData, sides: Array) -> tuple[Array, Array]:
         if not len(pending):
             break
     return np.concatenate([vectors[:, :n] @ U.T, vectors[:, n:] @ V.T], axis=1), proved
+
+
+def _by_inversion(data: CanonicalData, sides: Array) -> tuple[Array, Array]:
+    """The same from the eigenvalues, and one step of inverse iteration."""
+    stack, size = transposed(data.gamma, sides), np.abs(data.gamma).max()
+    values, rows = np.linalg.eigvalsh(stack), np.arange(2 * data.n)
+    stack[:, rows, rows] -= values[:, :1] - 1e-14 * values[:, -1:]
+    v = np.linalg.solve(stack, np.random.default_rng(0).standard_normal((1, len(rows), 1)))[..., 0]
+    v /= np.linalg.norm(v, axis=1, keepdims=True)
+    gaps, residuals = values[:, 1] - values[:, 0], np.linalg.norm(stack @ v[..., None], axis=(1, 2))
+    return v, (gaps > 3 * DEGENERATE * size) & (residuals < 1e-7 * gaps)
 
 
 def _dominant(power: Array, start: Array, squarings: int) -> tuple[Array, Array]:

@@ -5,64 +5,137 @@ state that attains F, and d²F = −2 Σ_ab |u_aᵀ dZ u_b|² / (z_a + z_b). Wit
 are real, and their p halves enter the second formula with a minus sign.
 """
 
-from functools import cache
+from functools import cached_property
 
 import numpy as np
 
 from ...theory.matrices import Array, dagger
-from ...theory.symplectic import commutator, without_xp
+from ...theory.symplectic import quadratures, without_xp
 from ..entries import Entries
 
-_BATCH_VALUES = 2**16
+_BATCH_VALUES = 2**17
 
 
-@cache
-def _pairs(n: int) -> tuple[Array, Array, Array]:
-    a, b = np.triu_indices(n)
-    return a, b, np.where(a == b, 2.0, 4.0)
+class Groups:
+    """The distinct groups of some partitions, smallest first.
+
+    Attributes
+    ----------
+    member : array, shape (partitions, groups)
+        1 where a partition has a group.
+    by_size : list
+        For each size: the places of its groups, and their rows of Z.
+    """
+
+    def __init__(self, partitions: Array) -> None:
+        self.n = n = partitions.shape[1]
+        masks = np.concatenate([partitions == label for label in range(partitions.max() + 1)])
+        owners = np.arange(len(masks)) % len(partitions)
+        owners, masks = owners[masks.any(axis=1)], masks[masks.any(axis=1)]
+        keyed = np.column_stack([masks.sum(axis=1), masks])
+        distinct, which = np.unique(keyed, axis=0, return_inverse=True)
+        self.sizes = distinct[:, 0]
+        self.member = np.zeros((len(partitions), len(distinct)))
+        self.member[owners, which.ravel()] = 1
+        self.by_size = []
+        for size in np.unique(self.sizes):
+            places = np.flatnonzero(self.sizes == size)
+            modes = np.nonzero(distinct[places, 1:])[1].reshape(-1, size)
+            self.by_size.append((places, quadratures(modes, n)))
+
+
+def _decomposed(stack: Array, xp_free: bool) -> tuple[Array, Array]:
+    """z, and u with a row for each."""
+    n, root = stack.shape[-1] // 2, np.linalg.cholesky(stack)
+    if xp_free:
+        x, p = root[:, :n, :n], root[:, n:, n:]
+        left, z, right = np.linalg.svd(dagger(x) @ p)
+        vectors = np.concatenate([p @ dagger(right), x @ left], axis=1) / np.sqrt(2)
+    else:
+        turned = np.concatenate([root[:, n:], -root[:, :n]], axis=1)
+        values, basis = np.linalg.eigh(1j * (dagger(root) @ turned))
+        z, vectors = values[:, n:], turned @ basis[:, :, n:]
+    if not z.min() > 0:
+        raise np.linalg.LinAlgError("a symplectic eigenvalue is lost in rounding")
+    return z, vectors.swapaxes(1, 2) / np.sqrt(z)[:, :, None]
 
 
 class Williamson:
-    """The decomposition of each matrix in a stack of shape (count, 2n, 2n)."""
+    """The decomposition of Z on each group. `B` is the sum of F over each partition."""
 
-    def __init__(self, stack: Array, xp_free: bool) -> None:
-        n, self.xp_free = stack.shape[-1] // 2, xp_free
-        root = np.linalg.cholesky(stack)
-        if xp_free:
-            x, p = root[:, :n, :n], root[:, n:, n:]
-            left, self.z, right = np.linalg.svd(dagger(x) @ p)
-            vectors = np.concatenate([p @ dagger(right), x @ left], axis=1) / np.sqrt(2)
-        else:
-            turned = 2 * commutator(n, False) @ root
-            values, basis = np.linalg.eigh(dagger(root) @ turned)
-            self.z, vectors = values[:, n:], turned @ basis[:, :, n:]
-        if not self.z.min() > 0:
-            raise np.linalg.LinAlgError("a symplectic eigenvalue is lost in rounding")
-        self.u = vectors / np.sqrt(self.z)[:, None, :]
-        self.F = self.z.sum(axis=1)
+    def __init__(self, Z: Array, groups: Groups, xp_free: bool) -> None:
+        self.groups, self.xp_free = groups, xp_free
+        count, most = len(groups.sizes), groups.sizes[-1]
+        # Smaller groups are filled up with u = 0.
+        self.z = np.ones((count, most))
+        self.u = np.zeros((count, most, len(Z)), float if xp_free else complex)
+        F = np.empty(count)
+        for places, rows in groups.by_size:
+            z, u = _decomposed(Z[rows[:, :, None], rows[:, None, :]], xp_free)
+            self.z[places, : z.shape[1]], F[places] = z, z.sum(axis=1)
+            self.u[places[:, None, None], np.arange(z.shape[1])[:, None], rows[:, None, :]] = u
+        self.B = groups.member @ F
 
-    def states(self) -> Array:
-        """∇F for each matrix."""
-        states = (self.u @ dagger(self.u)).real
-        return without_xp(states) if self.xp_free else states
+    def states(self, frame: Array | None = None) -> Array:
+        """∇B for each partition; with a `frame` L, the gradient in Y, where dZ = L dY Lᵀ."""
+        u = self.u if frame is None else self.u @ frame
+        states = (u.swapaxes(1, 2) @ u.conj()).real
+        states = without_xp(states) if self.xp_free else states
+        return np.tensordot(self.groups.member, states, 1)
 
-    def curvature(self, entries: Entries, weights: Array, masks: Array) -> Array:
-        """−Σ_k weights_k ∇²F_k, where matrix k depends only on the entries of `masks[k]`."""
-        n = self.z.shape[1]
-        a, b, repeats = _pairs(n)
-        rows, cols = entries.rows, entries.cols
-        factor = entries.count / 2 * (np.where(rows < n, 1, -1) if self.xp_free else 1)
-        strength = np.sqrt(weights[:, None] * repeats / (self.z[:, a] + self.z[:, b]))
-        total = np.zeros((len(entries), len(entries)))
-        step = max(1, _BATCH_VALUES // (len(a) * len(entries)))
-        for start in range(0, len(weights), step):
-            part = slice(start, start + step)
-            u = self.u[part].transpose(1, 0, 2)
-            first = np.ascontiguousarray(u[:, :, a] * strength[part])
-            second = np.ascontiguousarray(u[:, :, b])
-            root = first[rows] * second[cols]
-            root += first[cols] * second[rows]
-            root *= (masks[part] * factor).T[:, :, None]
-            flat = root.reshape(len(entries), -1).view(float)
-            total += flat @ flat.T
+    def curvature(self, forms: "Forms", weights: Array, frame: Array | None = None) -> Array:
+        """−Σ_k weights_k ∇²B_k.
+
+        With 1/(z_a + z_b) = Σ_q c_aq c_bq, each term is a product of two entries of the matrices
+        G_q = Σ_a c_aq u_a u_a†. A group of k modes then costs k of those, and not k² vectors.
+        """
+        u, z = self.u if frame is None else self.u @ frame, self.z
+        across, sums = z[:, None, :] - z[:, :, None], z[:, None, :] + z[:, :, None]
+        # The Cholesky factor of a Cauchy matrix has this closed form.
+        factor = np.sqrt(2 * z * (weights @ self.groups.member)[:, None])[:, :, None] / sums
+        factor[:, 1:] *= np.cumprod(across / sums, axis=1)[:, :-1]
+        used, (rows, cols) = np.arange(z.shape[1]) < self.groups.sizes[:, None], forms.packed
+        step, parts = max(1, _BATCH_VALUES // (z.shape[1] * len(rows))), []
+        for part in (slice(start, start + step) for start in range(0, len(z), step)):
+            outer = np.take(u[part], rows, axis=2) * np.take(u[part].conj(), cols, axis=2)
+            parts.append((factor[part] @ outer.view(float)).view(u.dtype)[used[part]])
+        return forms.of(np.concatenate(parts))
+
+
+class Forms:
+    """The quadratic form 2 Σ_q Σ dZ_ij dZ_kl G_q,ik G_q,jl in the free entries of Z."""
+
+    def __init__(self, entries: Entries, xp_free: bool) -> None:
+        self._entries, size = entries, entries.size
+        self.packed = np.triu_indices(size)
+        count, place = len(self.packed[0]), np.zeros((size, size), np.intp)
+        place[self.packed] = place.T[self.packed] = np.arange(count)
+        self._places = [count * place[a][:, b] + place[c][:, d] for a, b, c, d in self._patterns]
+        factor = entries.count * (np.where(entries.rows < size // 2, 1, -1) if xp_free else 1)
+        self._factor = np.outer(factor, factor)
+
+    @property
+    def _patterns(self) -> list[tuple[Array, ...]]:
+        rows, cols = self._entries.rows, self._entries.cols
+        return [(rows, rows, cols, cols), (rows, cols, cols, rows)]
+
+    @cached_property
+    def _signs(self) -> list[Array]:
+        """An imaginary part changes its sign below the diagonal."""
+        return [
+            np.sign((a[:, None] - b) * (c[:, None] - d)).astype(np.int8)
+            for a, b, c, d in self._patterns
+        ]
+
+    def of(self, G: Array) -> Array:
+        """Its matrix, from the entries of each G_q that are `packed`."""
+        real = np.ascontiguousarray(G.real)
+        products = (real.T @ real).ravel()
+        total = products.take(self._places[0]) + products.take(self._places[1])
+        if G.dtype.kind == "c":
+            imaginary = np.ascontiguousarray(G.imag)
+            products = (imaginary.T @ imaginary).ravel()
+            for places, signs in zip(self._places, self._signs, strict=True):
+                total -= products.take(places) * signs
+        total *= self._factor
         return total
