@@ -42,6 +42,7 @@ export class Sheet {
   private readonly range = div("cv-range");
   private readonly cursor = div("cv-cursor");
   private painted?: Matrix;
+  private built = new Map<string, HTMLElement>();
   private w = 1;
   private h = 1;
 
@@ -181,9 +182,7 @@ export class Sheet {
     for (const [i, j] of [this.active, ...flagged]) {
       if (!shown.get(i)?.includes(j)) shown.set(i, [...(shown.get(i) ?? []), j]);
     }
-    const row = ([i, js]: [number, number[]]): HTMLElement =>
-      html("div", { role: "row", "aria-rowindex": i + 1 }, ...js.map((j) => this.cell(i, j)));
-    update(this.cells, ...[...shown].map(row));
+    this.drawRows(shown);
     const down = (row: number): string => this.matrix.rows[arrangement.entry([row, 0])[0]];
     // A folded column holds a mode's x above and its p below.
     const across = (column: number): string =>
@@ -199,6 +198,34 @@ export class Sheet {
     this.range.hidden = String(first) === String(last);
     place(this.cursor, ...this.box(this.active));
     element.setAttribute("aria-activedescendant", `${this.id}-${this.active.join("-")}`);
+  }
+
+  /** A row is built again only if something about it has changed. An edit changes two. */
+  private drawRows(shown: Map<number, number[]>): void {
+    const { matrix, size, built } = this;
+    const [first, last, step] = this.selection;
+    const common = String([this.w, this.h, matrix.scale, matrix.folded, matrix.rows]);
+    this.built = new Map();
+    const rows = [...shown].map(([i, js]) => {
+      const selected = first[0] <= i && i <= last[0] && [first, last, step];
+      const cells = js.map((j) => [
+        j,
+        String(matrix.values[i * size + j]),
+        matrix.marked?.(i, j),
+        matrix.filled?.(i, j),
+        matrix.flags?.get(`${i},${j}`),
+      ]);
+      const key = common + JSON.stringify([i, selected, cells]);
+      const row =
+        built.get(key) ??
+        html("div", { role: "row", "aria-rowindex": i + 1 }, ...js.map((j) => this.cell(i, j)));
+      this.built.set(key, row);
+      return row;
+    });
+    const old = [...this.cells.children];
+    if (old.length !== rows.length || rows.some((row, k) => row.isConnected && row !== old[k])) {
+      this.cells.replaceChildren(...rows);
+    } else for (const [k, row] of rows.entries()) if (row !== old[k]) old[k].replaceWith(row);
   }
 
   private names(

@@ -47,6 +47,8 @@ export class Diagram {
   private hovered = -1;
   private readonly id = uniqueId();
   private readonly canvas = html("canvas", { "aria-hidden": true });
+  // A layer of its own, so that new colours do not draw thousands of edges again.
+  private readonly backdrop = svg("svg", { class: "cv-backdrop", role: "presentation" });
   private readonly nodes = svg("svg", { role: "presentation" });
   private readonly marks = svg("g");
   private readonly lit = svg("g", { class: "cv-lit", fill: "none", stroke: "currentColor" });
@@ -70,7 +72,7 @@ export class Diagram {
       focus,
     );
     const { element, plane } = this.viewport;
-    plane.append(this.canvas, this.nodes, this.overlay);
+    plane.append(this.canvas, this.backdrop, this.nodes, this.overlay);
     setAttributes(element, { role: "listbox", "aria-label": "Bipartitions" });
     this.element = div("cv-diagram cv-result", element, this.tooltip);
     plane.addEventListener("pointermove", (event) => this.hover(this.at(event)));
@@ -139,16 +141,17 @@ export class Diagram {
     const layout = same ? old : new Layout(cuts, width, tallest, onScreen(this.element));
     viewport.limit(72 / layout.pitch);
     const scene = new Scene(cuts, layout, viewport.zoom, values, standing, scale, places);
+    const unmoved = same && this.scene?.zoom === scene.zoom;
     this.scene = scene;
     const size = { width: layout.width * scene.zoom, height: layout.height * scene.zoom };
     viewport.resize(size.width, size.height, viewport.height(Math.ceil(layout.height) + 1));
-    for (const layer of [this.nodes, this.overlay]) setAttributes(layer, size);
-    const option = (_: unknown, cut: number): SVGElement => this.option(scene.node(cut), cut);
-    fill(
-      this.nodes,
-      ...scene.backdrop(),
-      ...Array.from({ length: cuts.count > FEW ? 0 : cuts.count }, option),
+    for (const layer of [this.backdrop, this.nodes, this.overlay]) setAttributes(layer, size);
+    const before = (unmoved ? [...this.nodes.children] : []) as SVGElement[];
+    const options = Array.from({ length: cuts.count > FEW ? 0 : cuts.count }, (_, cut) =>
+      this.option(scene.node(cut, before[cut]), cut),
     );
+    if (!unmoved) fill(this.backdrop, ...scene.backdrop());
+    if (options[0] !== before[0] || !unmoved) fill(this.nodes, ...options);
     this.hover(-1);
     this.paint();
     this.mark();

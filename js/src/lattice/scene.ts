@@ -2,9 +2,9 @@
 
 import type { Scale } from "../lib/colour";
 import { type Cuts, runs } from "../lib/cuts";
-import { caption, svg } from "../lib/dom";
+import { caption, setAttributes, svg } from "../lib/dom";
 import { fixed } from "../lib/format";
-import { disc, mark, NOT_SHOWN, outline, round, SHOWN, type Shape } from "../lib/marks";
+import { disc, mark, NOT_SHOWN, NOT_TESTED, outline, round, SHOWN, type Shape } from "../lib/marks";
 import { type Layout, MARGIN } from "./layout";
 
 /** Up to this many cuts are SVG elements, with all their edges. */
@@ -82,7 +82,16 @@ export class Scene {
     return [shown, fixed(this.values[cut], this.places)].slice(0, this.text);
   }
 
-  node(cut: number): SVGElement {
+  /** The node of a cut. An `old` one of the same layout is repainted, which is far quicker. */
+  node(cut: number, old?: SVGElement): SVGElement {
+    if (old && !this.text) {
+      setAttributes(old, { "data-standing": this.standing[cut] });
+      this.shapes(cut).forEach((shape, k) => {
+        const unset = { opacity: undefined, stroke: undefined, "stroke-width": undefined };
+        setAttributes(old.children[k], { ...unset, ...shape });
+      });
+      return old;
+    }
     const [x, y] = this.centre(cut);
     const lines = this.captions(cut).map((text, k) =>
       caption(x, y + this.radius + 17 - 2 * (2 - this.text) + 14 * k, text, {
@@ -162,23 +171,24 @@ export class Scene {
     const reach = layout.pitch * zoom;
     Object.assign(context, { font: "12px sans-serif", textAlign: "center" });
     const ink = getComputedStyle(context.canvas).color;
+    const { canvas } = context;
+    const pixels = radius < 3 && canvas.height ? new ImageData(canvas.width, canvas.height) : null;
     for (const line of layout.lines) {
       if (line.y * zoom < top - reach || line.y * zoom > top + height + reach) continue;
       for (let cut = line.first; cut < line.first + line.count; cut++) {
         const [x, y] = this.centre(cut);
         if (x < left - reach || x > left + width + reach) continue;
         const strength = chosen && !chosen[cut] ? LEFT_OUT : 1;
-        if (radius < 3) {
-          // Too small for a ring to show: a cut that is not shown is a dot with a gap around it.
-          const standing = this.standing[cut];
-          const half = Math.max(
-            reach / (standing === NOT_SHOWN ? 5 : 2),
-            chosen?.[cut] ? (standing === NOT_SHOWN ? 0.6 : 1.2) : 0,
+        if (pixels) {
+          this.dot(
+            pixels,
+            cut,
+            x - left,
+            y - top,
+            pixels.width / width,
+            strength,
+            Boolean(chosen?.[cut]),
           );
-          context.globalAlpha =
-            strength * (standing === SHOWN || standing === NOT_SHOWN ? 1 : 0.45);
-          context.fillStyle = this.scale.paint(this.values[cut]).fill;
-          context.fillRect(x - half, y - half, 2 * half, 2 * half);
           continue;
         }
         for (const { d, fill, stroke, opacity = 1, "stroke-width": lineWidth } of this.shapes(
@@ -197,6 +207,38 @@ export class Scene {
         Object.assign(context, { fillStyle: ink, globalAlpha: strength });
         for (const [k, text] of this.captions(cut).entries())
           context.fillText(text, x, y + radius + 15 + 14 * k);
+      }
+    }
+    if (pixels) context.putImageData(pixels, 0, 0);
+  }
+
+  /** Too small for a ring to show: a cut that is not shown is a dot with a gap around it. */
+  private dot(
+    image: ImageData,
+    cut: number,
+    x: number,
+    y: number,
+    ratio: number,
+    strength: number,
+    chosen: boolean,
+  ): void {
+    const [standing, { data, width, height }] = [this.standing[cut], image];
+    const share = standing === NOT_SHOWN ? 0.2 : 0.5;
+    const half = Math.max(this.layout.pitch * this.zoom, chosen ? 3 : 0) * share * ratio;
+    const [left, top] = [Math.round(x * ratio - half), Math.round(y * ratio - half)];
+    const right = Math.min(width, Math.max(left + 1, Math.round(x * ratio + half)));
+    const bottom = Math.min(height, Math.max(top + 1, Math.round(y * ratio + half)));
+    const { rgb } = this.scale.paint(this.values[cut]);
+    const alpha = 255 * strength * (standing === NOT_TESTED ? 0.45 : 1);
+    for (let row = Math.max(top, 0); row < bottom; row++) {
+      for (
+        let at = 4 * (row * width + Math.max(left, 0));
+        at < 4 * (row * width + right);
+        at += 4
+      ) {
+        if (data[at + 3] > alpha) continue;
+        data.set(rgb, at);
+        data[at + 3] = alpha;
       }
     }
   }

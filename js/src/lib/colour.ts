@@ -20,6 +20,7 @@ export function tint(value: number, scale: number, strength: number): [...Rgb, n
 
 export interface Paint {
   fill: string;
+  rgb: Rgb;
   ink: string;
 }
 
@@ -30,13 +31,14 @@ function ramp(stops: Rgb[]): Paint[] {
     const [r, g, b] = from.map((c, k) => Math.round(c + t * (to[k] - c)));
     return {
       fill: `rgb(${r},${g},${b})`,
+      rgb: [r, g, b],
       ink: 0.3 * r + 0.59 * g + 0.11 * b > 140 ? "#14202b" : "#fff",
     };
   });
 }
 
 export const RAMP = ramp(STOPS);
-const UNKNOWN: Paint = { fill: "rgb(150,150,150)", ink: "#14202b" };
+const UNKNOWN: Paint = { fill: "rgb(150,150,150)", rgb: [150, 150, 150], ink: "#14202b" };
 
 /** One ramp from `least` to `most`. It has no break: colour never says that a cut has passed. */
 export class Scale {

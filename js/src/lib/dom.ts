@@ -7,7 +7,8 @@ export function setAttributes(element: Element, attributes: Attributes): void {
   for (const [name, value] of Object.entries(attributes)) {
     if (value === undefined || (value === false && !name.startsWith("aria-"))) {
       element.removeAttribute(name);
-    } else element.setAttribute(name, String(value));
+    } else if (element.getAttribute(name) !== String(value))
+      element.setAttribute(name, String(value));
   }
 }
 
@@ -23,10 +24,7 @@ export function update(element: Element, ...children: Element[]): void {
     return;
   }
   children.forEach((child, k) => {
-    if (old[k].isEqualNode(child)) return;
-    const sameShell = old[k].cloneNode().isEqualNode(child.cloneNode());
-    if (sameShell && child.getAttribute("role") === "row") update(old[k], ...child.children);
-    else old[k].replaceWith(child);
+    if (!old[k].isEqualNode(child)) old[k].replaceWith(child);
   });
 }
 
