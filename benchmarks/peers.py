@@ -1,4 +1,4 @@
-"""The same problems in CVXPY, for data without an xp block."""
+"""The same problems in CVXPY. All but `distance` are for data without an xp block."""
 
 import cvxpy as cp
 import numpy as np
@@ -41,3 +41,21 @@ def gme(r: cv.Recovery, solver: str, **options: float) -> float:
     problem = cp.Problem(cp.Maximize(B - G), constraints)
     problem.solve(solver, **options)
     return float(problem.value) / unit
+
+
+def distance(m: cv.Measurement, cut: cv.Cut, solver: str) -> float:
+    """The least √χ² of a matrix that is separable across the cut, as the χ² test needs it."""
+    n, parts, constraints = m.n, [], []
+    for group in cut.groups:
+        modes, k = np.array(group) - 1, len(group)
+        pick, D = (
+            np.eye(2 * n)[np.concatenate([modes, modes + n])],
+            cp.Variable((2 * k,) * 2, symmetric=True),
+        )
+        K = (np.eye(2 * k, k=k) - np.eye(2 * k, k=-k)) / 2
+        constraints.append(cp.bmat([[D, -K], [K, D]]) >> 0 if m.has_xp else D + np.abs(K) >> 0)
+        parts.append(pick.T @ D @ pick)
+    u = cp.Variable((2 * n,) * 2, symmetric=True)
+    constraints.append(m.gamma + cp.multiply(m.sigma, u) >> sum(parts))
+    problem = cp.Problem(cp.Minimize(cp.norm(u[np.triu_indices(2 * n)])), constraints)
+    return float(problem.solve(solver))

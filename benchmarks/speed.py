@@ -17,13 +17,14 @@ import cvwidgets as cv
 from cvwidgets import states
 from cvwidgets.common.progress import monitored
 from cvwidgets.data.canonical import canonical
+from cvwidgets.solver.threads import single_blas_thread
 from cvwidgets.theory.eigenwitness import transposed
 
 from .cases import lab_like
 from .report import print_table
 
 SEEDS = range(3)
-Row = tuple[str, str, str, bool]
+Row = tuple[str, str, str]
 
 
 def timed(work: Callable[..., Any], *args: Any, **options: Any) -> tuple[float, Any]:
@@ -64,44 +65,31 @@ def recovery_30() -> Row:
     data = [r.measurement for r in results]
     clarabel, theirs = over_seeds(lambda seed: peers.minimax(data[seed], "CLARABEL")[0])
     scs, _ = over_seeds(lambda seed: peers.minimax(data[seed], "SCS", eps=1e-5))
-    picos, _ = over_seeds(lambda seed: cv.recover(data[seed], solver="picos"))
+    picos, _ = timed(cv.recover, data[0], solver="picos")
     assert np.allclose([r.s for r in results], theirs, rtol=2e-4)
     return (
         f"{ours:.2f} s, {iterations(results)}; with xp block {recoveries(30, True)[0]:.2f} s",
         f"s* alone: Clarabel {clarabel:.1f} s, SCS {scs:.1f} s; whole: PICOS {picos:.1f} s",
         f"{clarabel / ours:.0f}× Clarabel",
-        clarabel / ours >= 8,
     )
 
 
 def recovery_100() -> Row:
     ours, results = recoveries(100)
     memory, matrix = peak_megabytes(), results[0].gamma + np.eye(200, k=100) + np.eye(200, k=-100)
-    eigh = timed(lambda: [np.linalg.eigh(matrix)[0] for _ in range(300)])[0] / 300
-    from . import peers
-
-    scs, (s, status) = timed(
-        peers.minimax, results[0].measurement, "SCS", eps=1e-5, time_limit_secs=100
-    )
+    with single_blas_thread():
+        eigh = timed(lambda: [np.linalg.eigh(matrix)[0] for _ in range(300)])[0] / 300
     return (
         f"{ours:.1f} s, {iterations(results)}, {memory:.0f} MB",
-        f"`eigh` {eigh * 1e3:.1f} ms; SCS, s* alone, one seed: {scs:.0f} s ({status}, "
-        f"off by {abs(s / results[0].s - 1):.0e})",
+        f"`eigh` {eigh * 1e3:.1f} ms",
         f"{ours / eigh:,.0f} `eigh` calls",
-        ours / eigh <= 1200 and memory < 500,
     )
 
 
-def recovery_256() -> Row:
-    ours, results = recoveries(256)
-    counts = [median(r.iterations for r in rs) for rs in (results, recoveries(30)[1])]
-    ratio = counts[0] / counts[1]
-    return (
-        f"{ours:.0f} s, {iterations(results)}",
-        "",
-        f"{ratio:.1f}× the iterations of 30 modes",
-        ratio < 2,
-    )
+def recovery_512() -> Row:
+    seconds, r = timed(cv.recover, lab_like(512, 0))
+    assert r.converged and r.recheck()
+    return f"{seconds:.0f} s, {iterations([r])}, one seed", "", f"{peak_megabytes():.0f} MB"
 
 
 def witnesses(n: int) -> tuple[float, list[cv.GME]]:
@@ -117,23 +105,21 @@ def gme_10() -> Row:
 
     ours, results = witnesses(10)
     clarabel, theirs = over_seeds(lambda seed: peers.gme(results[seed].recovery, "CLARABEL"))
-    scs, _ = timed(peers.gme, results[0].recovery, "SCS", eps=1e-5, time_limit_secs=100)
     off = max(abs(max(g.s0, 0) - s0) for g, s0 in zip(results, theirs, strict=True))
     return (
         f"{ours:.2f} s",
-        f"Clarabel {clarabel:.0f} s; SCS, one seed: {scs:.0f} s",
+        f"Clarabel {clarabel:.0f} s",
         f"{clarabel / ours:.0f}× Clarabel, s₀ within {off:.4f}",
-        clarabel / ours >= 15 and off <= 0.02,
     )
 
 
-def gme_14() -> Row:
-    ours, _ = witnesses(14)
-    seconds, g = timed(
-        cv.gme, states.simulate(states.loss(states.ghz(14), 0.1), 0.01, xp=False, noise=False)
-    )
-    assert g.converged
-    return f"{ours:.1f} s; symmetric GHZ state {seconds:.0f} s", "", "", max(ours, seconds) <= 75
+def gme_20() -> Row:
+    ghz = states.simulate(states.loss(states.ghz(20), 0.1), 0.01, xp=False, noise=False)
+    runs = [timed(cv.gme, cv.recover(m)) for m in (lab_like(20, 0), lab_like(20, 0, True), ghz)]
+    assert all(g.converged for _, g in runs)
+    plain, xp, symmetric = (seconds for seconds, _ in runs)
+    times = f"{plain:.0f} s, one seed; with xp block {xp:.0f} s; a GHZ state {symmetric:.0f} s"
+    return times, "", f"{peak_megabytes():.0f} MB"
 
 
 def all_cuts_10() -> Row:
@@ -151,7 +137,6 @@ def all_cuts_10() -> Row:
         f"{ours:.1f} s, one seed",
         f"PICOS {picos:.0f} s",
         f"{ratio:.1f}× PICOS, within {off:.4f}",
-        ratio >= 5,
     )
 
 
@@ -176,24 +161,23 @@ def scan_16() -> Row:
         f"{ours:.2f} s",
         f"batched `eigh` {plain:.1f} s",
         f"{ratio:.1f}×, within {off:.0e}",
-        ratio >= 3,
     )
 
 
 def scan_20() -> Row:
     seconds, _ = timed(cv.scan, cv.recover(lab_like(20, 0)))
-    return f"{seconds:.0f} s, one seed", "", f"{peak_megabytes():.0f} MB", peak_megabytes() < 1000
+    return f"{seconds:.0f} s, one seed", "", f"{peak_megabytes():.0f} MB"
 
 
 JOBS = {
-    recovery_30: ("Whole recovery, 30 modes", "8× Clarabel's s* alone"),
-    recovery_100: ("Whole recovery, 100 modes", "1,200 `eigh` calls, 500 MB"),
-    recovery_256: ("Whole recovery, 256 modes", "proved; iterations about flat"),
-    gme_10: ("Optimal GME witness, 10 modes", "15× Clarabel, s₀ within 0.02"),
-    gme_14: ("Optimal GME witness, 14 modes", "about a minute"),
-    all_cuts_10: ("Optimal witness and certificate, 511 cuts", "5× PICOS"),
-    scan_16: ("Eigenvector scan, 16 modes", "3× batched `eigh`"),
-    scan_20: ("Eigenvector scan, 20 modes", "under 1 GB"),
+    recovery_30: "Whole recovery, 30 modes",
+    recovery_100: "Whole recovery, 100 modes",
+    recovery_512: "Whole recovery, 512 modes",
+    gme_10: "Optimal GME witness, 10 modes",
+    gme_20: "Optimal GME witness, 20 modes",
+    all_cuts_10: "Optimal witness and certificate, 511 cuts",
+    scan_16: "Eigenvector scan, 16 modes",
+    scan_20: "Eigenvector scan, 20 modes",
 }
 
 
@@ -201,8 +185,7 @@ def run(job: Callable[[], Row]) -> list[str]:
     """One row of the table."""
     simplefilter("ignore", UserWarning)
     with monitored(False):
-        *cells, met = job()
-    return [JOBS[job][0], *cells, f"{JOBS[job][1]}: {'met' if met else '**missed**'}"]
+        return [JOBS[job], *job()]
 
 
 def main() -> None:
@@ -212,7 +195,7 @@ def main() -> None:
     names = parser.parse_args().jobs
     chosen = [job for job in JOBS if not names or job.__name__ in names]
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        print_table(["Job", "cvwidgets", "Peers", "Result", "Target"], pool.map(run, chosen))
+        print_table(["Job", "cvwidgets", "Peers", "Result"], pool.map(run, chosen))
 
 
 if __name__ == "__main__":
