@@ -37,6 +37,8 @@ _NEWTON_FIRST, _NEWTON_AT_ALL = 600, 2600
 _PICOS_FALLBACK = 1000
 # With error bars, one partition of this many modes tries a short splitting before all else.
 _SPLITTING_MODES, _QUICK_ITERATIONS, _ITERATIONS = 6, 120, 5000
+# How often a local search for the lowest cuts is tried, before every cut is checked at every step.
+_SEARCHES = 4
 _BATCH_VALUES, _BATCH_CUTS = 2**16, 128
 
 
@@ -104,7 +106,7 @@ def _split(
 
 def rough_optimum(data: CanonicalData, partitions: Array, solver: str) -> Array:
     """A nearly optimal Z for data with error bars, where any Z will do and no proof is needed."""
-    if solver != "picos" and _unknowns(data) <= _NEWTON_FIRST:
+    if solver != "picos" and (_unknowns(data) <= _NEWTON_FIRST or len(partitions) > 1):
         with (
             single_blas_thread(),
             np.errstate(all="ignore"),
@@ -168,9 +170,15 @@ def _attempts(
     data: CanonicalData, partitions: Array, solver: str
 ) -> Iterator[Callable[[], Optimum]]:
     size = _unknowns(data)
+    missed: list[int] = []
 
     def by(name: str, route: Callable[[CanonicalData, Array], Separation]) -> Optimum:
         return _checked(data, partitions, name, _balanced(route, data, partitions))
+
+    def by_search() -> Optimum:
+        found = by("fast", partial(newton.separate, missed=missed))
+        missed.extend(np.argsort(found.bounds, kind="stable")[: 2 * data.n].tolist())
+        return found
 
     def by_splitting() -> Optimum:
         found: dict[int, Optimum] = {}
@@ -179,10 +187,11 @@ def _attempts(
 
     if solver != "picos":
         small = size <= _NEWTON_FIRST or len(partitions) > 1
-        if small:
-            yield partial(by, "fast", newton.separate)
         if not LowestCuts(partitions).exhaustive:
-            yield partial(by, "fast", partial(newton.separate, thorough=True))
+            yield from [by_search] * _SEARCHES
+            yield partial(by, "fast", partial(newton.separate, missed=missed, thorough=True))
+        elif small:
+            yield partial(by, "fast", newton.separate)
         if len(partitions) == 1 and (small or data.sigma is None or size > _NEWTON_AT_ALL):
             yield by_splitting
         if not small and size <= _NEWTON_AT_ALL:

@@ -13,6 +13,7 @@ The best margin is often reached at a Z that is singular to many digits. The New
 written in the frame of Z itself, dZ = L dY Lᵀ with Z = LLᵀ, in which it stays well conditioned.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,12 +51,15 @@ class _Point:
     forms: Williamson
 
 
-def separate(data: CanonicalData, partitions: Array, thorough: bool = False) -> Separation:
+def separate(
+    data: CanonicalData, partitions: Array, missed: Sequence[int] = (), thorough: bool = False
+) -> Separation:
     """Maximise s₀, or without error bars the margin, against all of `partitions` at once.
 
-    Unless it is `thorough`, it looks for the lowest of many cuts by a local search.
+    Unless it is `thorough`, it looks for the lowest of many cuts by a local search. Those that an
+    earlier search has `missed` are kept throughout.
     """
-    return _Barrier(data, partitions, thorough=thorough).follow()
+    return _Barrier(data, partitions, missed, thorough=thorough).follow()
 
 
 def approach(data: CanonicalData, partitions: Array) -> Array:
@@ -77,7 +81,12 @@ def _soft_minimum(B: Array, mu: float) -> tuple[float, Array]:
 
 class _Barrier:
     def __init__(
-        self, data: CanonicalData, partitions: Array, rough: bool = False, thorough: bool = False
+        self,
+        data: CanonicalData,
+        partitions: Array,
+        missed: Sequence[int] = (),
+        rough: bool = False,
+        thorough: bool = False,
     ) -> None:
         self.data, self.partitions, self.rough, self.thorough = data, partitions, rough, thorough
         self.search, self.framed = LowestCuts(partitions), data.sigma is None and data.free is None
@@ -102,8 +111,9 @@ class _Barrier:
             Z = np.diag(self.mu / (variances + np.sqrt(self.mu) * np.diag(sigma)))
         self.centre: tuple[float, Array, Array] | None = None
         self.strays = 0
-        self.forms, self.dismissed = Forms(entries, data.xp_free), np.empty(0, int)
-        self.keep(np.arange(len(partitions) if len(partitions) <= _ALL_KEPT else data.n))
+        self.forms, self.staying = Forms(entries, data.xp_free), np.array(missed, int)
+        first = np.arange(len(partitions) if len(partitions) <= _ALL_KEPT else data.n)
+        self.keep(np.union1d(first, self.staying))
         self.point = self.at(entries.pack(Z))
         if data.sigma is None:
             # The optimum has Tr Zγ = B/G, which for a strongly entangled state is far above 1.
@@ -136,7 +146,8 @@ class _Barrier:
             checkpoint()
             try:
                 newton, tangent, decrement = self.directions()
-                if decrement > 1 and self.strays > _STRAYING and self.go_back():
+                lost = decrement > 5e3 or (decrement > 1 and self.strays > _STRAYING)
+                if lost and self.go_back():
                     continue
                 if decrement > 1 and self.strays > 3 * _STRAYING:
                     self.mu, self.strays = 10 * self.mu, 2 * _STRAYING
@@ -248,9 +259,9 @@ class _Barrier:
     def dismiss(self) -> None:
         """Let go of the partitions that hardly count any more. One that comes back stays."""
         weights = _soft_minimum(self.point.forms.B, self.mu)[1]
-        idle = (weights < _IDLE * weights.max()) & ~np.isin(self.kept, self.dismissed)
+        idle = (weights < _IDLE * weights.max()) & ~np.isin(self.kept, self.staying)
         if len(self.partitions) > _ALL_KEPT and idle.sum() > len(idle) / 5:
-            self.dismissed = np.concatenate([self.dismissed, self.kept[idle]])
+            self.staying = np.concatenate([self.staying, self.kept[idle]])
             self.keep(self.kept[~idle])
             self.point = self.at(self.point.z)
 
