@@ -326,3 +326,13 @@ def test_the_badge_agrees_with_the_verdict(explorer, four):
     ]:
         explorer.measurement = m
         assert explorer.wait() and text in explorer.editor._badge["text"]
+
+
+def test_the_state_view_follows_the_test_and_the_verdict(explorer, four):
+    explorer.companion, view = "state", explorer.state_view
+    view.topic = "depth"
+    for test in ("chi2", "held_out"):
+        explorer.test = test
+        assert view.result.certificates[0].test == test
+    view.topic, explorer.measurement = "ellipses", cv.Measurement(0.8 * four.gamma, four.sigma)
+    assert explorer.wait() and view._caption["lines"] == explorer.verdict.lines

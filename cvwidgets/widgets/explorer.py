@@ -184,6 +184,7 @@ class Explorer(Summarised, ipywidgets.VBox):
     def cancel(self) -> None:
         """Stop the background work."""
         self._panel.cancel()
+        self.state_view.cancel()
 
     def close(self) -> None:
         """End the work in progress and remove the widget."""

@@ -244,7 +244,15 @@ class LinkedState(StateView):
         """Block until the Explorer's work and this view's have ended. False after a timeout."""
         return self._session.wait(timeout) and super().wait(timeout)
 
+    def cancel(self) -> None:
+        """Stop the work on the topic."""
+        self._runner.cancel()
+
     def _caption_of(self, verdict: Verdict) -> payloads.Payload:
+        """A picture with no test of its own carries the verdict of the analysis."""
+        analysis = self._session.analysis
+        if self.topic == "ellipses" and analysis and analysis.measurement is self.measurement:
+            verdict = analysis.verdict
         return payloads.caption(verdict, False)
 
     def _source(self) -> Source | None:
@@ -258,7 +266,10 @@ class LinkedState(StateView):
             self._session.measurement,
             self._session.settings.threshold,
         )
-        if (source := self._source()) is not None and source is not self._followed:
+        test, source = self._session.settings.test, self._source()
+        if test != self._test:
+            self._found, self._test, self._followed = {}, test, None
+            self._update()
+        elif self.topic == "ellipses" or (self._stale and source and source is not self._followed):
             self._followed = source
-            if self._stale:
-                self._update()
+            self._update()

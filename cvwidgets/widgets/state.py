@@ -86,7 +86,7 @@ class StateView(View):
         # What has been computed for the present inputs, by topic.
         self._found: dict[str, tuple[Quantity, payloads.Payload, Verdict]] = {}
         self._basis: Source | None = None
-        self._asked = False
+        self._asked, self._test = False, "auto"
         super().__init__(background, **traits)
         self._hide(True)
         self._configure(measurement=measurement, **traits)
@@ -153,12 +153,12 @@ class StateView(View):
         return self.measurement
 
     def _compute(self, topic: str, source: Source) -> None:
-        graph, threshold, known = self.graph, self.threshold, self._basis
+        graph, threshold, test, known = self.graph, self.threshold, self._test, self._basis
 
         def job() -> Iterator[Step]:
             with unwarned():
                 basis = known or held_out_basis(source)
-                found = _quantity(topic, basis, graph, threshold)
+                found = _quantity(topic, basis, graph, threshold, test)
             yield lambda: self._keep(topic, basis, found)
 
         self._runner.start(job)
@@ -205,7 +205,7 @@ def _edges_text(graph: Any) -> str:
 
 
 def _quantity(
-    topic: str, basis: Source, graph: Any, threshold: float
+    topic: str, basis: Source, graph: Any, threshold: float, test: str
 ) -> tuple[Quantity, payloads.Payload, Verdict]:
     """The result, its picture, and the verdict to show with it."""
     refused = isinstance(basis, Consistency) and not basis.consistent
@@ -216,7 +216,7 @@ def _quantity(
         case "nullifiers":
             figure = quantities.nullifiers(found := nullifiers(basis, graph))
         case "depth":
-            figure = quantities.depth(found := depth(basis, threshold=threshold))
+            figure = quantities.depth(found := depth(basis, threshold=threshold, test=test))
         case "purity":
             figure = quantities.purity(found := purity(basis), photon_numbers(basis))
         case _:
