@@ -29,7 +29,7 @@ from .sizes import LISTED_CUTS_MODES, UNASKED_GME_MODES, UNASKED_OPTIMAL_CUTS, U
 
 RECOVERIES = ("minimax", "least_squares", "shift", "unweighted")
 # With more cuts to certify than this, the weakest and the strongest few go first.
-_MANY_CUTS, _FIRST_CUTS = 64, (3, 3)
+_MANY_CUTS, _FIRST_CUTS = 100, (3, 3)
 
 
 @dataclass(frozen=True)

@@ -121,6 +121,10 @@ class Playground(Summarised, ipywidgets.Box):
     ) -> None:
         self.comm = None
         refuse_unknown(type(self), traits)
+        if sliders and not callable(state):
+            raise InputError(
+                "sliders gives the ranges of a function's arguments, but state is no function."
+            )
         self._ranges = dict(sliders or {})
         self._own: Any = None
         self._sliders: list[Control] = []
