@@ -98,6 +98,8 @@ def test_the_playground_takes_a_state_or_a_function(four):
     play = cv.Playground(four, loss=0, background=False)
     assert np.array_equal(play.exact.gamma, cv.recover(four).gamma) and not play.exact.dof
     assert "taken as an exact state" in play.explorer.measurement.source
+    play.explorer.companion, play.state = "cuts", (shifted := cv.recover(four, "shift"))
+    assert np.array_equal(play.exact.gamma, shifted.gamma)
 
     def chain(n, db=4.0, ring=False, note="unused"):
         return states.cluster([(k, k % n + 1) for k in range(1, n + ring)], db)

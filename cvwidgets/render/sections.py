@@ -91,7 +91,7 @@ def _matrices(analysis: Analysis) -> str:
     m = analysis.measurement
     if m.n > _PRINTED_MODES:
         return "<p>The matrices are too large to print. A saved analysis holds them.</p>"
-    shown = {"The measured matrix γ°": m.gamma, "Its standard errors σ": m.sigma}
+    shown = {"The measured matrix γ°": m.gamma, "Its error bars": m.sigma}
     shown["The recovered matrix γ*"] = analysis.recovery.gamma
     return "".join(
         _matrix(m, title, values) for title, values in shown.items() if values is not None

@@ -131,7 +131,7 @@ class Analysis(Summarised):
             s0 = "" if self.gme.s0 is None else f"s₀ = {self.gme.s0:z.2f}; "
             yield "GME", f"{s0}{figure}; {'shown' if evidence.shows('gme') else 'not shown'}"
         if check := self.consistency:
-            yield "s*", f"{check.s:.2f} σ"
+            yield "s*", f"{check.s:.2f} error bars"
             yield (
                 "χ²_phys",
                 f"{check.chi2:.1f} on {self.measurement.dof:,} entries",
@@ -146,7 +146,7 @@ class Analysis(Summarised):
     def summary(self) -> Summary:
         recovery, verdict = self.recovery, self.verdict.summary()
         facts = data_facts(self.measurement)
-        moved = f"largest deviation {recovery.s:.5g}{' σ' if recovery.weighted else ''}"
+        moved = f"largest deviation {recovery.s:.5g}{' error bars' * recovery.weighted}"
         facts["recovery"] = f"{recovery.name}, {moved}" if recovery.s else "physical as given"
         facts["scan"] = f"{coverage(self.scan.cuts)}, {self.scan.method} witnesses"
         facts |= {name: text for name, text in verdict.facts.items() if name != "data"}

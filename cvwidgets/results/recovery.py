@@ -196,7 +196,7 @@ class Recovery(Summarised):
         return self.method.replace("_", " ") + (", unweighted" if unweighted else "")
 
     def summary(self) -> Summary:
-        unit = " σ" if self.weighted else ""
+        unit = " error bars" if self.weighted else ""
         facts: dict[str, str] = {}
         if self.method == "minimax":
             facts["s*"] = f"{self.s:.5g}{unit} (proved between {self.s_lower:.7g} and {self.s:.7g})"

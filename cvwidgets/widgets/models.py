@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from .. import states
-from ..analysis.arguments import require_measurement
-from ..analysis.recover import recover
+from ..analysis.arguments import checked_source
+from ..analysis.recover import as_recovery
 from ..common.errors import InputError
 from ..data.measurement import Measurement, changed
+from ..results.recovery import Recovery
 from .controls import Control, menu, slider
 
 # For each state: its label, how to make it, and which of the Playground's traits that takes.
@@ -31,10 +32,10 @@ _STOPS = 40
 
 def as_exact(state: Any) -> Measurement:
     """A state without error bars, as it is. For measured data, their recovered matrix."""
-    m = require_measurement(state)
+    m = checked_source(state, "auto")
     if not m.dof and m.is_physical:
         return m
-    found = recover(m).recovered
+    found = as_recovery(state if isinstance(state, Recovery) else m, "auto").recovered
     return changed(found, errors=None, provenance=found.provenance.then("taken as an exact state"))
 
 

@@ -11,6 +11,7 @@ from .. import states
 from ..common.errors import InputError
 from ..common.summary import Summary
 from ..data.measurement import Measurement
+from ..results.recovery import Recovery
 from ..results.sweep import Sweep
 from .base import Summarised, refuse_unknown
 from .controls import Control, Controls, menu, slider
@@ -76,7 +77,7 @@ class Playground(Summarised, ipywidgets.Box):
 
     Parameters
     ----------
-    state : str, Measurement or callable
+    state : str, Measurement, Recovery or callable
         "ghz", "two_mode_squeezed", "cluster", "comb", "random", "werner_wolf", "thermal" or
         "vacuum"; a state of your own; or a function that returns one, whose arguments become
         sliders. Of measured data, the recovered matrix is taken as the state.
@@ -113,7 +114,7 @@ class Playground(Summarised, ipywidgets.Box):
 
     def __init__(
         self,
-        state: str | Measurement | Callable[..., Any] = "ghz",
+        state: str | Measurement | Recovery | Callable[..., Any] = "ghz",
         *,
         sliders: Mapping[str, Any] | None = None,
         background: bool | None = None,
