@@ -48,12 +48,15 @@ def distance(m: cv.Measurement, cut: cv.Cut, solver: str) -> float:
     n, parts, constraints = m.n, [], []
     for group in cut.groups:
         modes, k = np.array(group) - 1, len(group)
-        pick, D = (
-            np.eye(2 * n)[np.concatenate([modes, modes + n])],
-            cp.Variable((2 * k,) * 2, symmetric=True),
-        )
+        pick = np.eye(2 * n)[np.concatenate([modes, modes + n])]
         K = (np.eye(2 * k, k=k) - np.eye(2 * k, k=-k)) / 2
-        constraints.append(cp.bmat([[D, -K], [K, D]]) >> 0 if m.has_xp else D + np.abs(K) >> 0)
+        if m.has_xp:
+            D = cp.Variable((2 * k,) * 2, symmetric=True)
+            constraints.append(cp.bmat([[D, -K], [K, D]]) >> 0)
+        else:
+            xx, pp = (cp.Variable((k, k), symmetric=True) for _ in "xp")
+            D = cp.bmat([[xx, np.zeros((k, k))], [np.zeros((k, k)), pp]])
+            constraints.append(D + np.abs(K) >> 0)
         parts.append(pick.T @ D @ pick)
     u = cp.Variable((2 * n,) * 2, symmetric=True)
     constraints.append(m.gamma + cp.multiply(m.sigma, u) >> sum(parts))
