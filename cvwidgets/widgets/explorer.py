@@ -170,7 +170,10 @@ class Explorer(Summarised, ipywidgets.VBox):
     @property
     def certificates(self) -> Certificates | None:
         """The significance of each cut."""
-        return found.certificates if (found := self.analysis) else None
+        if (found := self.analysis) is None or (done := found.certificates) is None:
+            return None
+        # After Cancel there may be only the few that gave the early verdict.
+        return done if found.complete or done.exhaustive else None
 
     @property
     def verdict(self) -> Verdict | None:
