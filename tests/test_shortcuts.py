@@ -171,3 +171,8 @@ def test_cancelling_ends_the_chunks_in_our_own_threads(monkeypatch):
     with pytest.raises(KeyboardInterrupt), monitored(cancel):
         chunks.run_chunks("Waiting", endless, [1, 2], 1, None, threaded=True)
     assert ended
+
+
+def test_strong_squeezing_costs_the_batch_no_digits():
+    m = states.simulate(states.random(8, 20, seed=1), samples=10**6, seed=1)
+    assert max(c.distance_upper - c.distance for c in cv.certify(m, "bands")) < 2e-3

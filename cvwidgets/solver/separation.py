@@ -77,14 +77,19 @@ def _splits_first(data: CanonicalData, solver: str) -> bool:
 def _each(data: CanonicalData, solver: str, partitions: Array) -> list[Optimum]:
     """The optimum for each partition alone. The few that resist the splitting get other solvers."""
     found: dict[int, Optimum] = {}
+    small = _unknowns(data) <= _NEWTON_FIRST
     if _splits_first(data, solver):
-        small = _unknowns(data) <= _NEWTON_FIRST
         with guarded(), suppress(ArithmeticError, np.linalg.LinAlgError):
             _split(data, partitions, found, _QUICK_ITERATIONS if small else _ITERATIONS, small)
-    return [
-        found[k] if k in found and found[k].converged else _first_proved(data, row[None], solver)
-        for k, row in enumerate(partitions)
-    ]
+
+    def finished(k: int) -> Optimum:
+        first = found.get(k)
+        if first and _gap(first) <= (aimed_gap if small else allowed_gap)(first.lower, True):
+            return first
+        second = _first_proved(data, partitions[k : k + 1], solver)
+        return min(first or second, second, key=_gap)
+
+    return [finished(k) for k in range(len(partitions))]
 
 
 def _split(
