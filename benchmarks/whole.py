@@ -16,7 +16,7 @@ from cvwidgets import states
 from . import peers
 from .cases import line, square
 from .report import print_table
-from .speed import timed
+from .speed import peak_megabytes, timed
 
 RELEASE = "32c6907"
 SAMPLED_CUTS = 8
@@ -76,10 +76,17 @@ def large(ours: Path) -> Iterator[list[str]]:
         yield [name, f"{seconds:.0f} s", headline]
 
 
+def largest() -> list[str]:
+    """The test of every cut at the limit of size."""
+    m = states.simulate(states.loss(states.cluster(line(512)), 0.2), 0.005, seed=1)
+    seconds, found = timed(cv.certify, m, "inseparable")
+    return [f"{found.sigmas:.1f} σ", f"{seconds:.0f} s", f"{peak_megabytes():,.0f} MB"]
+
+
 def main() -> None:
-    """Print the tables named, or both."""
+    """Print the tables named; by default "cuts" and "large"."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tables", nargs="*", default=["cuts", "large"], help="cuts, large")
+    parser.add_argument("tables", nargs="*", default=["cuts", "large"], help="also: largest")
     tables, ours = parser.parse_args().tables, Path(__file__).parents[1]
     if "cuts" in tables:
         with TemporaryDirectory() as release:
@@ -90,6 +97,8 @@ def main() -> None:
             print_table(head, every_cut(ours, Path(release)))
     if "large" in tables:
         print_table(["State", "Time", "Verdict"], large(ours))
+    if "largest" in tables:
+        print_table(["Every cut", "Time", "Memory"], [largest()])
 
 
 if __name__ == "__main__":
