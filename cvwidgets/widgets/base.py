@@ -32,7 +32,7 @@ def refuse_unknown(widget: type[traitlets.HasTraits], options: Mapping[str, Any]
 
 
 def box(kind: str, *children: Any) -> Any:
-    """A box that `js/styles/screen.css` lays out as a "row", a "stack", "panes" or "charts"."""
+    """A box that `js/styles/screen.css` lays out: "panes", "charts" or "sweep"."""
     return ipywidgets.Box(children).add_class(f"cv-{kind}")
 
 

@@ -28,7 +28,7 @@ class Groups:
     """
 
     def __init__(self, partitions: Array) -> None:
-        self.n = n = partitions.shape[1]
+        n = partitions.shape[1]
         masks = np.concatenate([partitions == label for label in range(partitions.max() + 1)])
         owners = np.arange(len(masks)) % len(partitions)
         owners, masks = owners[masks.any(axis=1)], masks[masks.any(axis=1)]
