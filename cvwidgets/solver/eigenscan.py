@@ -12,7 +12,7 @@ import numpy as np
 from ..data.canonical import CanonicalData
 from ..data.cuts import CutList
 from ..theory.bounds import figures
-from ..theory.matrices import Array
+from ..theory.matrices import Array, link_shapes
 from .chunks import run_chunks
 from .fast.lowest import eigenfigures
 
@@ -55,8 +55,7 @@ def search(data: CanonicalData, seeds: CutList, executor: Executor | None) -> tu
         known.update(zip((side.tobytes() for side in new), found, strict=True))
 
     n, score = data.n, 1 if data.sigma is None else 0
-    links = (data.gamma**2).reshape(2, n, 2, n).sum(axis=(0, 2))
-    shapes = np.linalg.eigh(np.diag(links.sum(axis=1)) - links)[1][:, :5].T
+    shapes = link_shapes(data.gamma)[:5]
     visit(np.concatenate([seeds.sides, shapes > 1e-9, shapes < -1e-9]))
     expanded: set[bytes] = set()
     for _ in range(min(_SEARCH_ROUNDS, len(known))):

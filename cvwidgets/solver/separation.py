@@ -29,7 +29,7 @@ from .answers import Breakdown, Separation
 from .attempts import first_proved, guarded
 from .chunks import run_chunks
 from .fast import consensus, newton
-from .fast.lowest_cuts import LowestCuts, all_bounds
+from .fast.lowest_cuts import all_bounds, searchable
 from .threads import single_blas_thread
 
 # By the number of independent entries of Z: Newton's method first, and as a fallback.
@@ -192,7 +192,7 @@ def _attempts(
 
     if solver != "picos":
         small = size <= _NEWTON_FIRST or len(partitions) > 1
-        if not LowestCuts(partitions).exhaustive:
+        if searchable(partitions):
             yield from [by_search] * _SEARCHES
             yield partial(by, "fast", partial(newton.separate, missed=missed, thorough=True))
         elif small:

@@ -66,3 +66,14 @@ def quotient(top: Array | float, bottom: Array | float) -> Array:
     """top / bottom, where 0/0 is 0 and anything else over 0 is infinite."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(np.equal(top, 0), 0.0, np.divide(top, bottom))
+
+
+def link_shapes(M: Array) -> Array:
+    """The Laplacian eigenvectors of the graph of modes that M links, one a row, lowest first.
+
+    A link weighs the sum of the squares of its four entries. If M nearly falls into two blocks,
+    the signs of one of the first rows tell them apart.
+    """
+    n = len(M) // 2
+    links = (M**2).reshape(2, n, 2, n).sum(axis=(0, 2))
+    return np.linalg.eigh(np.diag(links.sum(axis=1)) - links)[1].T

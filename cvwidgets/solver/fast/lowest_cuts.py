@@ -7,7 +7,7 @@ the cuts that were low before. It can miss one, and the caller evaluates every c
 import numpy as np
 
 from ...theory.bounds import bounds
-from ...theory.matrices import Array
+from ...theory.matrices import Array, link_shapes
 from ..chunks import run_chunks
 
 # Up to this many partitions, evaluating all is as quick as a search.
@@ -26,15 +26,18 @@ def all_bounds(Z: Array, partitions: Array) -> Array:
     return np.concatenate(parts)
 
 
+def searchable(partitions: Array) -> bool:
+    """Whether these are all the bipartitions, and enough of them for a search to pay."""
+    every_cut = len(partitions) == 2 ** (partitions.shape[1] - 1) - 1
+    return every_cut and len(partitions) > _FEW and 0 <= partitions.min() <= partitions.max() == 1
+
+
 class LowestCuts:
     """`exhaustive` is true if `near` leaves no partition out."""
 
     def __init__(self, partitions: Array) -> None:
         self._partitions, n = partitions, partitions.shape[1]
-        every_cut = (
-            len(partitions) == 2 ** (n - 1) - 1 and 0 <= partitions.min() <= partitions.max() == 1
-        )
-        self.exhaustive = len(partitions) <= _FEW or not every_cut
+        self.exhaustive = not searchable(partitions)
         if not self.exhaustive:
             self._bits = 1 << np.arange(n)
             self._codes = partitions @ self._bits
@@ -65,7 +68,6 @@ class LowestCuts:
 
     def _weak_links(self, Z: Array) -> Array:
         """Cuts along which Z nearly falls apart: by the slowest modes of the graph of its links."""
-        n, scale = len(self._bits), np.diag(Z) ** -0.5
-        links = ((Z * np.outer(scale, scale)) ** 2).reshape(2, n, 2, n).sum(axis=(0, 2))
-        shapes = np.linalg.eigh(np.diag(links.sum(axis=1)) - links)[1][:, 1:3].T
+        scale = np.diag(Z) ** -0.5
+        shapes = link_shapes(Z * np.outer(scale, scale))[1:3]
         return self._place[(shapes > 0) @ self._bits]
