@@ -9,16 +9,17 @@ import pytest
 from pytest import approx
 
 import cvwidgets as cv
-from benchmarks.cases import lab_like, line, square
+from benchmarks.cases import lab_like, line, product, square
 from cvwidgets import states
 from cvwidgets.analysis.stages import Settings, Workbook
 from cvwidgets.common.progress import checkpoint, monitored
 from cvwidgets.data.cuts import CutList
-from cvwidgets.solver import chunks, separation
+from cvwidgets.solver import chunks, eigenscan, separation
 from cvwidgets.solver.entries import Entries
-from cvwidgets.solver.fast import cone, lowest, lowest_cuts, newton
+from cvwidgets.solver.fast import cone, lowest, lowest_cuts, neighbours, newton
 from cvwidgets.solver.fast.williamson import Forms, Groups, Williamson
 from cvwidgets.theory.bounds import bounds
+from cvwidgets.theory.eigenwitness import transposed
 from cvwidgets.theory.matrices import hermitian, psd_part
 from cvwidgets.theory.symplectic import without_xp
 
@@ -176,3 +177,40 @@ def test_cancelling_ends_the_chunks_in_our_own_threads(monkeypatch):
 def test_strong_squeezing_costs_the_batch_no_digits():
     m = states.simulate(states.random(8, 20, seed=1), samples=10**6, seed=1)
     assert max(c.distance_upper - c.distance for c in cv.certify(m, "bands")) < 2e-3
+
+
+@both
+@pytest.mark.parametrize("moved", [0, 1, 7])
+def test_one_decomposition_gives_the_lowest_vector_of_every_neighbour(xp, moved):
+    gamma, side = cv.recover(lab_like(18, moved, xp)).gamma, np.arange(18) < moved
+    v, proved = neighbours.neighbour_vectors(gamma, side)
+    sides = side ^ np.eye(18, dtype=bool)
+    exact = np.linalg.eigh(transposed(gamma, sides))[1][:, :, 0]
+    assert proved[sides.any(axis=1)].all()
+    assert np.abs((v.conj() * exact).sum(axis=1))[proved] == approx(1, abs=1e-12)
+
+
+def test_a_degenerate_neighbour_is_not_taken_as_settled():
+    gamma = product(*[states.two_mode_squeezed(6)] * 3).gamma
+    # Moving a mode of another pair parts two equal pairs. Moving one of the first pair parts none.
+    assert not neighbours.neighbour_vectors(gamma, np.arange(6) == 0)[1].any()
+
+
+@pytest.mark.parametrize(
+    "state",
+    [
+        lambda: states.simulate(states.loss(states.cluster(line(24)), 0.2), 0.005, seed=1),
+        lambda: lab_like(20, 0),
+        lambda: states.cluster(line(18)),
+        lambda: states.ghz(17),
+        lambda: states.vacuum(17),
+    ],
+)
+def test_a_search_reports_the_figures_of_a_plain_scan(monkeypatch, state):
+    r = cv.recover(state())
+    found = cv.scan(r, cuts="search")
+    plain = cv.scan(r, cuts=found.cuts)
+    assert found.scores == approx(plain.scores, abs=1e-7)
+    assert found.margin == approx(plain.margin, abs=1e-7)
+    monkeypatch.setattr(eigenscan, "_MOST_ONE_BY_ONE", 100)
+    assert cv.scan(r, cuts="search").scores.min() == approx(found.scores.min(), abs=1e-7)

@@ -114,6 +114,12 @@ def count_cuts(n: int) -> int:
     return 2 ** (n - 1) - 1
 
 
+def smaller_first(sides: Array) -> Array:
+    """Each cut with its smaller side marked; of two equal sides, the one with mode 1."""
+    sizes, n = sides.sum(axis=1), sides.shape[1]
+    return sides ^ ((2 * sizes > n) | ((2 * sizes == n) & ~sides[:, 0]))[:, None]
+
+
 class CutList(Sequence[Cut]):
     """Distinct bipartitions in the order of the paper's tables, kept as one boolean array.
 
@@ -124,8 +130,7 @@ class CutList(Sequence[Cut]):
     """
 
     def __init__(self, sides: Array) -> None:
-        sizes, n = sides.sum(axis=1), sides.shape[1]
-        sides = sides ^ ((2 * sizes > n) | ((2 * sizes == n) & ~sides[:, 0]))[:, None]
+        sides = smaller_first(sides)
         keys = np.packbits(~sides, axis=1)
         order = np.lexsort((*keys.T[::-1], sides.sum(axis=1)))
         new = np.ones(len(order), dtype=bool)

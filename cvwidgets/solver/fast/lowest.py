@@ -24,10 +24,18 @@ _MOST_SQUARED = 48
 
 def eigenfigures(data: CanonicalData, sides: Array) -> Array:
     """B, G and σ(Z) of the eigenvector witness for each cut; shape (3, cuts)."""
-    n, weights = data.n, data.scale**2
     with np.errstate(all="ignore"):
-        v, proved = (_lowest_vectors if n <= _MOST_SQUARED else _by_inversion)(data, sides)
-    proved &= data.free is None
+        v, proved = (_lowest_vectors if data.n <= _MOST_SQUARED else _by_inversion)(data, sides)
+    result = vector_figures(data, sides, v)
+    for k in np.flatnonzero(~proved | (data.free is not None)):
+        Z = quick_witness(data.gamma, sides[k], data.free)
+        result[:, k] = bounds(Z, sides[k : k + 1])[0], np.vdot(Z, data.gamma), data.witness_error(Z)
+    return result
+
+
+def vector_figures(data: CanonicalData, sides: Array, v: Array) -> Array:
+    """The same of Z = Re vv†, with a given unit vector v for each cut."""
+    n, weights = data.n, data.scale**2
     power, overlap = np.abs(v) ** 2, v[:, :n].conj() * v[:, n:]
     overlap = overlap if data.xp_free else overlap.imag
     variance = ((power @ weights) * power).sum(axis=1)
@@ -35,11 +43,7 @@ def eigenfigures(data: CanonicalData, sides: Array) -> Array:
         variance = (variance + ((v**2 @ weights) * v.conj() ** 2).sum(axis=1).real) / 2
     B = np.abs((overlap * sides).sum(axis=1)) + np.abs((overlap * ~sides).sum(axis=1))
     G = ((v @ data.gamma) * v.conj()).sum(axis=1).real
-    result = np.array([B, G, np.sqrt(np.maximum(variance, 0))])
-    for k in np.flatnonzero(~proved):
-        Z = quick_witness(data.gamma, sides[k], data.free)
-        result[:, k] = bounds(Z, sides[k : k + 1])[0], np.vdot(Z, data.gamma), data.witness_error(Z)
-    return result
+    return np.array([B, G, np.sqrt(np.maximum(variance, 0))])
 
 
 def _lowest_vectors(data: CanonicalData, sides: Array) -> tuple[Array, Array]:
