@@ -16,18 +16,25 @@ from .symplectic import physical_bound, submatrices
 _BATCH_VALUES = 2**17
 
 
+def all_groups(partitions: Array) -> tuple[Array, Array]:
+    """For each group of each partition: which partition it belongs to, and a mask of its modes."""
+    labels = range(int(partitions.max(initial=0)) + 1)
+    masks = np.concatenate([partitions == label for label in labels])
+    filled = masks.any(axis=1)
+    return np.tile(np.arange(len(partitions)), len(labels))[filled], masks[filled]
+
+
 def groups_by_size(partitions: Array) -> list[tuple[Array, Array]]:
     """The groups of all partitions, gathered by size for batched algebra.
 
     `partitions[k, j]` is the group of mode j in partition k. Each item returned holds the
     partition that each group belongs to, shape (g,), and its modes, shape (g, size).
     """
-    labels = range(int(partitions.max(initial=0)) + 1)
-    masks = np.concatenate([partitions == label for label in labels])
-    owners, sizes = np.tile(np.arange(len(partitions)), len(labels)), masks.sum(axis=1)
+    owners, masks = all_groups(partitions)
+    sizes = masks.sum(axis=1)
     return [
         (owners[sizes == size], np.nonzero(masks[sizes == size])[1].reshape(-1, size))
-        for size in np.unique(sizes[sizes > 0])
+        for size in np.unique(sizes)
     ]
 
 

@@ -227,10 +227,11 @@ class Playground(Summarised, ipywidgets.Box):
 
     def _simulate(self, _: Any) -> None:
         with STATE:
-            self._show_form()
-            self._made = self._measure()
+            try:
+                self._made = self._measure()
+            finally:
+                self._show_form()
             self.explorer.measurement = self._made
-            self._show_form()
 
     def _show_form(self) -> None:
         state, named = self.state, isinstance(self.state, str)

@@ -63,11 +63,10 @@ class Session:
         """Analyse other data. The cuts that were asked for apply while the modes are as many."""
         with STATE:
             if m is not self.measurement:
-                if m.n != self.measurement.n:
-                    self.settings = replace(self.settings, also_gme=False)
+                also_gme = self.settings.also_gme and m.n == self.measurement.n
                 self._workbook = Workbook(m, start=self._last.recovery if self._last else None)
                 cuts = self._cuts if m.n == self._cuts_for else None
-                self.settings = replace(self.settings, cuts=cuts, also=())
+                self.settings = replace(self.settings, cuts=cuts, also=(), also_gme=also_gme)
                 self.start()
 
     def configure(self, **changes: Any) -> None:

@@ -26,7 +26,7 @@ from ..render.assets import asset
 from ..render.ellipses import ellipses
 from ..results.consistency import Consistency
 from ..results.quantities.base import Quantity
-from ..results.quantities.pairs import steering_verdict
+from ..results.quantities.pairs import Pairs, steering_verdict
 from ..results.standing import verdict_of
 from ..results.verdict import Verdict, no_verdict
 from .base import View, drawing, synced
@@ -154,11 +154,12 @@ class StateView(View):
 
     def _compute(self, topic: str, source: Source) -> None:
         graph, threshold, test, known = self.graph, self.threshold, self._test, self._basis
+        paired = next((f[0] for f in self._found.values() if isinstance(f[0], Pairs)), None)
 
         def job() -> Iterator[Step]:
             with unwarned():
                 basis = known or held_out_basis(source)
-                found = _quantity(topic, basis, graph, threshold, test)
+                found = _quantity(topic, basis, graph, threshold, test, paired)
             yield lambda: self._keep(topic, basis, found)
 
         self._runner.start(job)
@@ -205,9 +206,12 @@ def _edges_text(graph: Any) -> str:
 
 
 def _quantity(
-    topic: str, basis: Source, graph: Any, threshold: float, test: str
+    topic: str, basis: Source, graph: Any, threshold: float, test: str, paired: Pairs | None
 ) -> tuple[Quantity, payloads.Payload, Verdict]:
-    """The result, its picture, and the verdict to show with it."""
+    """The result, its picture, and the verdict to show with it.
+
+    Pairs and steering are two pictures of one result, which is `paired` if it is known.
+    """
     refused = isinstance(basis, Consistency) and not basis.consistent
     found: Any
     match topic:
@@ -220,7 +224,8 @@ def _quantity(
         case "purity":
             figure = quantities.purity(found := purity(basis), photon_numbers(basis))
         case _:
-            figure = quantities.pairs(found := pairs(basis, threshold=threshold), topic != "pairs")
+            found = paired or pairs(basis, threshold=threshold)
+            figure = quantities.pairs(found, topic != "pairs")
     verdict = verdict_of(basis if refused else found)
     return (
         found,

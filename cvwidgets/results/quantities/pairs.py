@@ -93,16 +93,11 @@ class Pairs(Quantity):
 
     @cached_property
     def verdict(self) -> Verdict:
-        found, tested = self._evidence, plural(len(self._pairs), "pair")
-        if (shown := self._shown[:, 0]).any():
-            least = float(self._figures[shown, 0].min())
-            figures = {f"entanglement of {shown.sum():,} of {tested}": least}
-            if (steers := self._shown[:, 1:]).any():
-                name = f"steering in {steers.sum():,} of {steers.size:,} directions"
-                figures[name] = float(self._figures[:, 1:][steers].min())
-            found = from_statements(self.basis, self.threshold, figures, "held_out")
-        note = _WEAKEST * bool(shown.sum() > 1)
-        return with_notes(judge(found), _ALONE, _CORRECTED * (self.factors is not None), note)
+        if not (shown := self._shown[:, 0]).any():
+            return _verdict(self, self._best, shown)
+        name = f"entanglement of {shown.sum():,} of {plural(len(self._pairs), 'pair')}"
+        steering = _steering_count(self._shown[:, 1:], self._figures[:, 1:])
+        return _verdict(self, {name: float(self._figures[shown, 0].min())} | steering, shown)
 
     def table(self) -> Table:
         """Three rows for each pair: "1|2" for its entanglement, and "1->2" and "2->1"."""
@@ -158,10 +153,13 @@ class Pairs(Quantity):
     def _figures(self) -> Array:
         return self._margins if self._sigmas is None else self._sigmas
 
+    @property
+    def _best(self) -> dict[str, float]:
+        return {"entanglement of any two modes": float(self._figures.max())}
+
     @cached_property
     def _evidence(self) -> Evidence:
-        best = {"entanglement of any two modes": float(self._figures.max())}
-        return from_statements(self.basis, self.threshold, best, "held_out")
+        return from_statements(self.basis, self.threshold, self._best, "held_out")
 
     @property
     def _shown(self) -> Array:
@@ -182,17 +180,18 @@ def _with_implied(sigmas: Array) -> Array:
 def steering_verdict(found: Pairs) -> Verdict:
     """The verdict of the map of steering alone."""
     figures = found.steering_margin if found.steering_sigmas is None else found.steering_sigmas
-    steers, directions = found.steers, np.count_nonzero(~np.isnan(figures))
-    name, figure = "steering of one mode by another", np.nanmax(figures)
-    if steers.any():
-        name, figure = (
-            f"steering in {steers.sum():,} of {directions:,} directions",
-            figures[steers].min(),
-        )
-    evidence = from_statements(found.basis, found.threshold, {name: float(figure)}, "held_out")
-    return with_notes(
-        judge(evidence),
-        _ALONE,
-        _CORRECTED * (found.factors is not None),
-        _WEAKEST * bool(steers.sum() > 1),
-    )
+    tested = ~np.isnan(figures)
+    best = {"steering of one mode by another": float(figures[tested].max())}
+    statements = _steering_count(found.steers[tested], figures[tested]) or best
+    return _verdict(found, statements, found.steers)
+
+
+def _steering_count(steers: Array, figures: Array) -> dict[str, float]:
+    name = f"steering in {steers.sum():,} of {steers.size:,} directions"
+    return {name: float(figures[steers].min())} if steers.any() else {}
+
+
+def _verdict(found: Pairs, statements: dict[str, float], shown: Array) -> Verdict:
+    evidence = from_statements(found.basis, found.threshold, statements, "held_out")
+    notes = _CORRECTED * (found.factors is not None), _WEAKEST * bool(shown.sum() > 1)
+    return with_notes(judge(evidence), _ALONE, *notes)

@@ -123,10 +123,11 @@ class _Splitting:
             self.penalty *= factor
             self.anderson.reset()
 
-    def until(self, done: Callable[[Fit], bool]) -> Fit:
-        while not done(fit := self.run(_CHECK_EVERY)) and self.count < _ITERATIONS:
+    def until(self, done: Callable[[Fit], bool], most: int) -> tuple[Fit, bool]:
+        """The last iterate, and whether it was `done` within `most` iterations in all."""
+        while not (finished := done(fit := self.run(_CHECK_EVERY))) and self.count < most:
             pass
-        return fit
+        return fit, finished
 
     def physical(self, fit: Fit) -> Array | None:
         data = self.data
@@ -163,11 +164,11 @@ def minimax(data: CanonicalData, start: Fit | None = None) -> Fit:
             upper = min(upper, (np.abs(data.steps(change)).max(), change), key=lambda pair: pair[0])
         return upper[0] - lower[0] <= 0.9 * S_GAP * lower[0]
 
-    fit = splitting.until(lambda fit: done(fit) or fit.iterations >= _TRIAL)
-    if _is_uneven(_pulls(splitting.rows, fit)) and not done(fit):
-        splitting = _Splitting(data, fit, 2.5, fit.iterations)
-    if not done(fit):
-        splitting.until(done)
+    fit, finished = splitting.until(done, _TRIAL)
+    if not finished:
+        if _is_uneven(_pulls(splitting.rows, fit)):
+            splitting = _Splitting(data, fit, 2.5, fit.iterations)
+        splitting.until(done, _ITERATIONS)
     return Fit(upper[1], lower[1], splitting.count)
 
 
@@ -197,7 +198,7 @@ def least_squares(data: CanonicalData, box: float, start: Fit | None) -> Fit:
         inside = np.abs(data.steps(change)).max() <= box * (1 + overshoot)
         return bool(inside and data.chi2(change) - least <= _CHI2_GAP * least)
 
-    fit = splitting.until(done)
+    fit, _ = splitting.until(done, _ITERATIONS)
     return Fit(fit.change, fit.dual / splitting.price, fit.iterations)
 
 

@@ -6,6 +6,7 @@ the cuts that were low before. It can miss one, and the caller evaluates every c
 
 import numpy as np
 
+from ...common.progress import held
 from ...theory.bounds import bounds
 from ...theory.matrices import Array, link_shapes
 from ..chunks import run_chunks
@@ -33,12 +34,12 @@ def searchable(partitions: Array) -> bool:
 
 
 class LowestCuts:
-    """`exhaustive` is true if `near` leaves no partition out."""
+    """The search. Partitions that are not `searchable` are all evaluated."""
 
     def __init__(self, partitions: Array) -> None:
         self._partitions, n = partitions, partitions.shape[1]
-        self.exhaustive = not searchable(partitions)
-        if not self.exhaustive:
+        self._searching = searchable(partitions)
+        if self._searching:
             self._bits = 1 << np.arange(n)
             self._codes = partitions @ self._bits
             # Moving the last mode of a side leaves no cut. That leads to the first one instead.
@@ -49,8 +50,9 @@ class LowestCuts:
 
     def near(self, Z: Array, kept: Array, own: Array, everywhere: bool = False) -> Array:
         """B of the partitions that were tried, and ∞ for the others. `own` is B of those `kept`."""
-        if self.exhaustive or everywhere:
-            return all_bounds(Z, self._partitions)
+        if everywhere or not self._searching:
+            with held():
+                return all_bounds(Z, self._partitions)
         n = len(self._bits)
         B = np.full(len(self._partitions), np.inf)
         B[kept], tried, expanded = own, kept, np.zeros(len(B), bool)

@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...theory.bounds import all_groups
 from ...theory.matrices import Array, dagger
 from ...theory.symplectic import quadratures, without_xp
 from ..entries import Entries
@@ -29,9 +30,7 @@ class Groups:
 
     def __init__(self, partitions: Array) -> None:
         n = partitions.shape[1]
-        masks = np.concatenate([partitions == label for label in range(partitions.max() + 1)])
-        owners = np.arange(len(masks)) % len(partitions)
-        owners, masks = owners[masks.any(axis=1)], masks[masks.any(axis=1)]
+        owners, masks = all_groups(partitions)
         keyed = np.column_stack([masks.sum(axis=1), masks])
         distinct, which = np.unique(keyed, axis=0, return_inverse=True)
         self.sizes = distinct[:, 0]
