@@ -1,4 +1,5 @@
 import json
+import threading
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,17 @@ DATA = Path(__file__).parent / "data"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def no_work_left_behind():
+    """A widget that went on computing would call the next test's mocks."""
+    yield
+    while working := [thread for thread in threading.enumerate() if thread.name == "cvwidgets"]:
+        for thread in working:
+            if serve := getattr(thread, "_target", None):
+                serve.__self__.cancel()
+        working[0].join(0.1)
 
 
 @pytest.fixture(scope="session")
