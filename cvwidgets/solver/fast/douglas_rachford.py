@@ -91,9 +91,9 @@ class _Splitting:
 
     def run(self, iterations: int) -> Fit:
         """Iterate, and return the last iterate with the dual of the objective."""
-        checkpoint()
         H, upper = self.H, self.upper
         for left in reversed(range(iterations)):
+            checkpoint()
             self.count += 1
             # Only an exact dual is positive, and so proves a bound.
             point, penalty = self.point, self.penalty
