@@ -7,12 +7,13 @@ import pytest
 from pytest import approx
 
 import cvwidgets as cv
-from benchmarks.cases import lab_like
+from benchmarks.cases import lab_like, line
 from cvwidgets import states
 from cvwidgets.analysis import stages
 from cvwidgets.common.progress import checkpoint
 from cvwidgets.data.cuts import CutList
 from cvwidgets.render import payloads
+from cvwidgets.results import scan as scans
 from cvwidgets.widgets import state
 from cvwidgets.widgets.scatter_card import ScatterCard
 
@@ -316,6 +317,24 @@ def test_gme_runs_on_request(monkeypatch, four):
     send(explorer._panel, "gme")
     assert explorer.verdict.level == "gme" and explorer.gme.s0 == approx(7.741, abs=1e-3)
     assert not explorer._panel._verdict["offerGme"]
+
+
+@pytest.mark.parametrize("background", [True, False])
+def test_a_slow_negativity_comes_last_and_only_for_a_lattice_on_show(monkeypatch, background):
+    monkeypatch.setattr(payloads, "_QUICK_SPECTRA", 0)
+    calls, spectra = [], scans.transposed_spectrum
+    monkeypatch.setattr(scans, "transposed_spectrum", lambda *a: calls.append(1) or spectra(*a))
+    m = states.simulate(states.loss(states.cluster(line(17)), 0.2), 0.005, seed=1)
+    explorer, offered = cv.Explorer(m, background=background), []
+    assert explorer.verdict.level == "inseparable" and explorer.wait() and not calls
+    explorer.companion = "table"
+    assert explorer.wait()
+    sent = np.frombuffer(explorer.lattice._data["metrics"]["log_negativity"])
+    assert sent.tolist() == explorer.scan.log_negativity.tolist()
+    lattice = cv.BipartitionLattice(None, background=True)
+    lattice.observe(lambda change: offered.append(set(change.new["metrics"])), "_data")
+    lattice.scan = explorer.scan
+    assert lattice.wait() and offered == [{"s0", "margin"}, {"s0", "margin", "log_negativity"}]
 
 
 def test_the_badge_agrees_with_the_verdict(explorer, four):

@@ -25,6 +25,8 @@ from ..theory.matrices import Array
 Payload = dict[str, Any]
 WitnessSource = GME | Scan | Witness
 MOST_CUTS = 32_767
+# The number of cuts times n³ whose symplectic eigenvalues take about a quarter of a second.
+_QUICK_SPECTRA = 3e7
 _COMPARED_CUTS = 7
 
 
@@ -107,10 +109,20 @@ def recovery(r: Recovery) -> Payload:
     }
 
 
-def lattice(scan: Scan) -> Payload:
+def slow_negativity(scan: Scan) -> bool:
+    """Whether the negativity of every cut takes a noticeable time, and no verdict needs it.
+
+    Without error bars, the verdict rests on the same eigenvalues.
+    """
+    m = scan.measurement
+    return bool(m.dof) and len(scan) * m.n**3 > _QUICK_SPECTRA
+
+
+def lattice(scan: Scan, negativity: bool = True) -> Payload:
     """The figures of every cut, or of the weakest `MOST_CUTS`."""
     m, keep = scan.measurement, lowest(scan.scores, MOST_CUTS)
-    metrics = {"s0": scan.s0, "margin": scan.margin, "log_negativity": scan.log_negativity}
+    metrics = {"s0": scan.s0, "margin": scan.margin}
+    metrics["log_negativity"] = scan.log_negativity if negativity else None
     whole = len(keep) == len(scan)
     extent = coverage(scan.cuts) if whole else f"the weakest {len(keep):,} of {len(scan):,} cuts"
     doubt = "" if scan.converged else ", not all converged"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..common.caching import once_per_object
-from ..common.progress import checkpoint
+from ..common.progress import report
 from ..common.summary import Summarised, Summary
 from ..data.canonical import canonical
 from ..data.conventions import variance_unit
@@ -174,7 +174,7 @@ def _transposition_figures(scan: Scan) -> Array:
     figures = np.full((2, len(sides)), np.nan)
     # The partial transpose of a completed matrix proves nothing.
     for k in range(0, len(sides) * scan.measurement.complete, step):
-        checkpoint()
+        report("Transposing each cut", k, len(sides))
         values = transposed_spectrum(gamma, sides[k : k + step])
         figures[:, k : k + step] = log_negativity(gamma, values), transposition_margin(values)
     return frozen(figures)

@@ -119,7 +119,9 @@ class Explorer(Summarised, ipywidgets.VBox):
         self._session = session = Session(workbook, settings, background)
 
         # The views hear of a change in this order, so the lattice is recoloured first.
-        self.lattice = LinkedLattice(session, table=self.companion == "table")
+        self.lattice = LinkedLattice(
+            session, table=self.companion == "table", background=background
+        )
         self._panel = Panel(session, self._witness_on_show, background)
         self.editor = LinkedEditor(session)
         self.witness_explorer = LinkedWitness(session, background=background)
@@ -182,12 +184,14 @@ class Explorer(Summarised, ipywidgets.VBox):
 
     def wait(self, timeout: float | None = None) -> bool:
         """Block until the background work has ended. False after a timeout."""
-        return all(part.wait(timeout) for part in (self.state_view, self.witness_explorer))
+        parts = self.state_view, self.witness_explorer, self.lattice
+        return all(part.wait(timeout) for part in parts)
 
     def cancel(self) -> None:
         """Stop the background work."""
         self._panel.cancel()
         self.state_view.cancel()
+        self.lattice.cancel()
 
     def close(self) -> None:
         """End the work in progress and remove the widget."""

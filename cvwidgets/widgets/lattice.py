@@ -19,7 +19,7 @@ from ..results.scan import Scan
 from ..results.standing import evidence_of
 from ..results.verdict import Verdict, judge
 from .base import View, drawing, synced
-from .runner import Step
+from .runner import Runner, Step
 from .traits import CutTrait, Options, ResultTrait, Threshold, kept_selection
 
 _METRICS = ("s0", "sigmas", "margin", "best_margin", "log_negativity")
@@ -33,7 +33,9 @@ class _Options(Options, total=False):
 
 
 class BipartitionLattice(View):
-    """Every cut of a scan as a node, coloured by s₀. All parameters are settable and observable.
+    """Every cut of a scan as a node, coloured by s₀.
+
+    All parameters but `background` are settable and observable.
 
     Only the certificate decides how a node looks: solid if the cut is certified above the
     threshold, hollow if it is not, and a faint square if it has no certificate. Without error bars
@@ -53,6 +55,8 @@ class BipartitionLattice(View):
         The significance, in σ, that a cut must exceed to be solid.
     table : bool
         Whether a histogram and a table of the cuts stand beside the lattice.
+    background : bool, optional
+        Whether to compute in a thread. By default, wherever the host can show the results.
     """
 
     def _resolve(self, cut: CutLike) -> Cut:
@@ -76,11 +80,15 @@ class BipartitionLattice(View):
         self,
         scan: Scan | None,
         certificates: Certificates | None = None,
+        *,
+        background: bool | None = None,
         **traits: Unpack[_Options],
     ) -> None:
         self._examination: Examination | None = None
         self._own: Certificates | None = None
-        super().__init__(**traits)
+        # It brings the negativity of a large scan after the other figures.
+        self._latecomer = Runner(background, self._show_status)
+        super().__init__(background, **traits)
         self._configure(scan=scan, certificates=certificates, **traits)
 
     @traitlets.validate("certificates")
@@ -103,7 +111,7 @@ class BipartitionLattice(View):
         with self.hold_sync():
             if self.certificates is not None and not self._fits(self.certificates):
                 self.certificates = None
-            self._runner.cancel()
+            self.cancel()
             self._show_cuts()
             self._show_standing()
             self.selected = (
@@ -112,7 +120,34 @@ class BipartitionLattice(View):
 
     @drawing
     def _show_cuts(self) -> None:
-        self._data = None if self.scan is None else payloads.lattice(self.scan)
+        if (scan := self.scan) is None:
+            self._data = None
+            return
+        slow = payloads.slow_negativity(scan)
+        self._data = payloads.lattice(scan, negativity=not slow)
+
+        def job() -> Iterator[Step]:
+            whole = payloads.lattice(scan)
+            yield lambda: setattr(self, "_data", whole)
+
+        if slow:
+            self._latecomer.start(job)
+
+    def cancel(self) -> None:
+        """Stop the background work."""
+        self._latecomer.cancel()
+        self._runner.cancel()
+
+    _on_cancel = cancel
+
+    def wait(self, timeout: float | None = None) -> bool:
+        """Block until the background work has ended. False after a timeout."""
+        return self._latecomer.wait(timeout=timeout) and super().wait(timeout)
+
+    def close(self) -> None:
+        """End the work in progress and remove the widget."""
+        self._latecomer.cancel()
+        super().close()
 
     @traitlets.observe("certificates", "threshold")
     @drawing

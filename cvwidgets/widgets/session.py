@@ -9,6 +9,7 @@ from typing import Any, Literal
 from ..analysis.stages import Settings, Workbook
 from ..data.cuts import Cut, CutLike, bipartition
 from ..data.measurement import Measurement
+from ..render.payloads import slow_negativity
 from ..results.analysis import Analysis
 from .runner import STATE, Runner, Status, Step
 from .traits import kept_selection
@@ -135,7 +136,8 @@ class Session:
 
     def _work(self, workbook: Workbook, settings: Settings) -> Iterator[Step]:
         for stage, analysis in enumerate(workbook.stages(settings)):
-            analysis.scan.log_negativity  # noqa: B018 - computed here, outside the lock
+            if not slow_negativity(analysis.scan):
+                analysis.scan.log_negativity  # noqa: B018 - computed here, outside the lock
             yield partial(self._publish, analysis)
             if stage or analysis.complete:
                 yield partial(self._tell, "settled")
