@@ -77,10 +77,10 @@ def large(ours: Path) -> Iterator[list[str]]:
 
 
 def largest() -> list[str]:
-    """The test of every cut at the limit of size."""
+    """A whole analysis at the limit of size."""
     m = states.simulate(states.loss(states.cluster(line(512)), 0.2), 0.005, seed=1)
-    seconds, found = timed(cv.certify, m, "inseparable")
-    return [f"{found.sigmas:.1f} σ", f"{seconds:.0f} s", f"{peak_megabytes():,.0f} MB"]
+    seconds, verdict = timed(lambda: cv.analyze(m).verdict)
+    return [verdict.headline, f"{seconds:.0f} s", f"{peak_megabytes():,.0f} MB"]
 
 
 def main() -> None:
@@ -98,7 +98,7 @@ def main() -> None:
     if "large" in tables:
         print_table(["State", "Time", "Verdict"], large(ours))
     if "largest" in tables:
-        print_table(["Every cut", "Time", "Memory"], [largest()])
+        print_table(["Verdict", "Time", "Memory"], [largest()])
 
 
 if __name__ == "__main__":

@@ -14,11 +14,12 @@ s + εχ² from the minimax solution, steer ε until s is the box, and only then
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy.optimize import brentq
 
-from ...common.progress import checkpoint, narrowed
+from ...common.progress import checkpoint, narrowed, report
 from ...data.canonical import CanonicalData
 from ...theory.convergence import BOX, S_GAP
 from ...theory.duality import chi2_lower_bound, lift, minimax_lower_bound, pull
@@ -31,7 +32,7 @@ from .cone import TrackedCone
 _ITERATIONS = 8000
 # After a trial of this many iterations, a dual is uneven if its median is this share of its peak.
 _TRIAL, _UNEVEN = 100, 0.05
-_CHECK_EVERY, _RESCALE_EVERY = 10, 50
+_CHECK_EVERY, _RESCALE_EVERY, _STEERINGS = 10, 50, 8
 # How far past the box, and past the least χ², the last stage may stop. Both are relative.
 _OVERSHOOT, _CHI2_GAP = 3e-5, 1e-4
 
@@ -223,8 +224,11 @@ def _steered(data: CanonicalData, box: float, start: Fit) -> _Splitting:
     splitting = _Splitting(data, Fit(start.change, start.dual / size), 4.0)
     splitting.price = box / (50 * data.chi2(start.change))
     least = box / BOX
+    steering = partial(report, "Recovering: approaching the least χ²", total=_STEERINGS + 1)
+    steering(0)
     splitting.run(40)
-    for _ in range(8):
+    for count in range(_STEERINGS):
+        steering(count + 1)
         fit = splitting.run(30)
         # What the iterate lacks in positivity, priced by the dual, corrects s to first order.
         s = splitting.s - np.vdot(fit.dual, data.H + fit.change).real
@@ -233,4 +237,5 @@ def _steered(data: CanonicalData, box: float, start: Fit) -> _Splitting:
             break
         splitting.price *= ratio**0.7
         splitting.anderson.reset()
+    report("Recovering: least χ²")
     return splitting
