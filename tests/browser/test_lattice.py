@@ -123,3 +123,18 @@ def test_a_cut_among_32767_is_found_and_certified(lab):
     expect(button(page, "Certify this cut")).to_have_count(0)
     page.get_by_label("Status", exact=True).select_option("2")
     expect(rows).to_have_count(1)
+
+
+def test_a_column_that_comes_late_leaves_the_table_where_it_is(lab):
+    lab.show("w = cv.BipartitionLattice(cv.scan(lab_like(8, 0)), table=True); w")
+    page, rows = lab.page, lab.page.locator("[data-row]")
+    heads = page.locator(".cv-table [role=columnheader]")
+    lab.python(code="from cvwidgets.render import payloads")
+    lab.python(code="w._data = payloads.lattice(w.scan, negativity=False)")
+    expect(heads).to_have_count(6)
+    rows.first.click()
+    press(page, "End")
+    expect(rows.last).to_have_attribute("aria-rowindex", "128")
+    lab.python(code="w._data = payloads.lattice(w.scan)")
+    expect(heads).to_have_count(7)
+    expect(rows.last).to_have_attribute("aria-rowindex", "128")

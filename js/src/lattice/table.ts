@@ -58,6 +58,7 @@ export class Table {
     const shape = (of?: Rows): string =>
       String([of?.columns.map((c) => c.key), of?.sort, of?.falling]);
     if (shape(old) !== shape(rows)) this.showHead(rows);
+    if (old?.sort !== rows.sort || old.falling !== rows.falling) this.element.scrollTop = 0;
     this.body.style.height = `${rows.cuts.length * ROW}px`;
     this.element.setAttribute("aria-rowcount", String(rows.cuts.length + 1));
     this.draw();
@@ -91,7 +92,6 @@ export class Table {
     });
     fill(this.head, ...cells);
     cells[focused]?.querySelector("button")?.focus();
-    this.element.scrollTop = 0;
   }
 
   private draw(): void {
